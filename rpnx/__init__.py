@@ -1,0 +1,1 @@
+"""Model checking of reconfigurable Petri nets."""

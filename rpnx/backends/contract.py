@@ -1,0 +1,148 @@
+"""What a checker's back end is given, and what it gives back.
+
+A back end writes models and command lines and reads output. It starts no process itself: it asks its `Workspace`.
+It does not grow bounds, replay traces or interpret properties; `rpnx.verify` does that for all of them alike.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol
+
+from rpnx.ir.bounds import Bounds, Overflow
+from rpnx.ir.formula import TRUE, Formula
+from rpnx.ir.model import Model
+from rpnx.ir.trace import Path
+from rpnx.lowering.system import System
+
+Logic = Literal["invariant", "ltl", "ctl", "count"]
+Stop = Literal["timeout", "memory", "incomplete", "unsupported", "error"]
+Phase = Literal["compile", "check"]
+
+
+class Query(NamedTuple):
+    """One question about the bounded model. Its formula may hold `CutOff`; see `rpnx.ir.bounds`.
+
+    - `invariant`: does the state formula hold in every reachable state?
+    - `ltl`: does every path satisfy it, where a state without a step repeats for ever?
+    - `ctl`: does the initial state satisfy it, where a state without a step has no successor?
+    - `count`: how many states are reachable? If one of them is cut off, answer with `overflow` and no number.
+    """
+
+    logic: Logic
+    formula: Formula = TRUE
+    title: str = ""
+    """The user's text, for a comment."""
+    seconds: float = float("inf")
+    """The time that this query may take. Work that several queries share counts for each of them."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A truth value or a count only if the search was complete, or found a path. Otherwise `stop` and `reason`."""
+
+    holds: bool | None = None
+    path: Path | None = None
+    """The counterexample. Required where an `invariant` or `ltl` query does not hold."""
+    states: int | None = None
+    """For `count` the answer. For other queries, and after a stop, how many states were seen, if that is known."""
+    exact: bool = True
+    """False if the checker rounded `states`."""
+    overflow: Overflow | None = None
+    """For `count`: a bound that can be passed."""
+    stop: Stop | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Task:
+    model: Model
+    bounds: Bounds
+    queries: tuple[Query, ...]
+    lower: Callable[[Bounds, Sequence[Formula]], System] = field(repr=False)
+    """Lowers the model together with some formulas. Raises `Unsupported` where that would explode."""
+    memory: int = 4 * 2**30
+    """The bytes that a command may use before it is ended."""
+    disabled: frozenset[str] = frozenset()
+    """The techniques that are switched off; see `rpnx.ir.techniques`."""
+    options: Mapping[str, str] = field(default_factory=dict)
+    """Settings for this checker, among those that `Backend.options` declares."""
+
+    def system(self) -> System:
+        """The guarded steps, with one lowered formula for each query."""
+        return self.lower(self.bounds, [query.formula for query in self.queries])
+
+
+class Execution(Protocol):
+    """How a command ended."""
+
+    @property
+    def stop(self) -> Literal["exit", "signal", "timeout", "memory"]: ...
+    @property
+    def code(self) -> int: ...
+    @property
+    def output(self) -> str:
+        """Standard output and standard error, interleaved."""
+
+    @property
+    def seconds(self) -> float: ...
+
+
+class Workspace(Protocol):
+    """A folder of the task's own, in which commands run under limits: on this machine or in a container."""
+
+    def write(self, name: str, content: str | bytes) -> None: ...
+
+    def read(self, name: str) -> bytes | None:
+        """A file that a command wrote, or None if there is none."""
+
+    def run(
+        self,
+        argv: Sequence[str],
+        seconds: float | Sequence[float],
+        *,
+        phase: Phase = "check",
+        lap: str | None = None,
+    ) -> Execution:
+        """Run a command in the folder, with no standard input.
+
+        `argv[0]` is a tool (`maude`, `spin`, `cc`, `nusmv`, `python`) or a program in the folder (`./pan`).
+        To give each of several queries its own time in one process, pass a limit for each, and as `lap` the line that
+        the process prints (and flushes) after each: the clock starts again whenever that line appears.
+        """
+
+
+@dataclass(frozen=True)
+class Backend:
+    """Each checker's folder defines one, as `BACKEND`, and has a line in `rpnx.backends.registry`."""
+
+    name: str
+    logics: frozenset[Logic]
+    tools: tuple[str, ...]
+    """What must be installed, by the names of `rpnx.runners.tools`."""
+    answer: Callable[[Task, Workspace], Iterator[tuple[int, Answer]]]
+    """Yields each query's position with its answer, once each, as soon as it is known. May raise `Unsupported`."""
+    needs_bounds: bool = False
+    """It works on the lowered system, and cannot do without bounds."""
+    options: Mapping[str, str] = field(default_factory=dict)
+    """The names of its settings, each with a line of help."""
+
+
+def interrupted(execution: Execution, tool: str) -> Answer | None:
+    """The answer for a command that did not end by itself; None if it did."""
+    match execution.stop:
+        case "timeout":
+            return Answer(stop="timeout", reason="the time limit was reached")
+        case "memory":
+            return Answer(stop="memory", reason="the memory limit was reached")
+        case "signal":
+            return Answer(stop="error", reason=f"{tool} was ended by signal {execution.code}")
+    return None
+
+
+def failure(tool: str, output: str) -> Answer:
+    """The answer for output that reports an error or makes no sense."""
+    excerpt = " ".join(output.split())
+    excerpt = "".join(character if character.isprintable() else "?" for character in excerpt[-300:])
+    return Answer(stop="error", reason=f"{tool} failed: {excerpt or 'it printed nothing'}")

@@ -1,0 +1,38 @@
+"""Every checker and every target of `translate`. Each is imported when it is first used."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+
+from rpnx.backends.contract import Backend, Task
+
+CHECKERS = {
+    "builtin": "rpnx.backends.builtin",
+    "maude": "rpnx.backends.maude",
+    "spin": "rpnx.backends.spin",
+    "nusmv": "rpnx.backends.nusmv",
+    "smt": "rpnx.backends.smt",
+    "saturation": "rpnx.backends.saturation",
+}
+
+TARGETS = {
+    "maude": "rpnx.backends.maude",
+    "spin": "rpnx.backends.spin",
+    "nusmv": "rpnx.backends.nusmv",
+    "smtlib": "rpnx.backends.smt",
+    "pnml": "rpnx.backends.flat.pnml",
+    "lola": "rpnx.backends.flat.lola",
+    "andl": "rpnx.backends.flat.andl",
+}
+
+
+def backend(name: str) -> Backend:
+    found: Backend = import_module(CHECKERS[name]).BACKEND
+    return found
+
+
+def emitter(target: str) -> Callable[[Task], str]:
+    """The target's `emit`: one self-contained file that asks the task's queries. May raise `Unsupported`."""
+    found: Callable[[Task], str] = import_module(TARGETS[target]).emit
+    return found

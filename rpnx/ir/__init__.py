@@ -1,0 +1,1 @@
+"""Immutable nets, rules, formulas and traces, and the reference step function."""

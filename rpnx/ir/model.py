@@ -1,0 +1,159 @@
+"""A net with its rules, and the ids that its places have while it runs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from rpnx.ir.errors import InputError
+from rpnx.ir.formula import Matched, Property, Selection
+from rpnx.ir.net import Net, Place, label_number
+from rpnx.ir.rule import Rule
+from rpnx.ir.state import LiveArc, PlaceId, State, TransitionValue, value_of
+
+CapacityRule = Literal["before", "after"]
+SurplusRule = Literal["block", "drop"]
+
+
+class Pool(NamedTuple):
+    """A supply of ids for created places."""
+
+    place: Place
+    """Gives the name and the capacity of every place in the pool."""
+    rule: str
+    """The (first) rule that draws from it."""
+    preloaded: int = 0
+    """How many places of the initial net hold its first slots; see `Model.interchangeable`."""
+
+
+class Naming(NamedTuple):
+    pools: dict[int, Pool]
+    """By pool number, from 1."""
+    initial: dict[str, PlaceId]
+    """By the id in the initial net."""
+    created: dict[tuple[str, str], int]
+    """The pool number by rule name and id in R. Places of one rule that share a pool draw in R's order."""
+
+
+@dataclass(frozen=True)
+class Model:
+    net: Net
+    rules: tuple[Rule, ...] = ()
+    properties: tuple[Property, ...] = ()
+    """The questions that the model's own file asks."""
+    capacity: CapacityRule = "before"
+    surplus: SurplusRule = "block"
+    name: str = field(default="net", compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """What the reader ignored or found odd. Every result repeats them."""
+    interchangeable: frozenset[str] | None = field(default=None, repr=False)
+    """A symmetry reduction that `check` sets for itself, where properties allow it.
+
+    If it is not None, created places of one name and capacity share one pool, and so do those of these initial places
+    that have that name and capacity. The model then has fewer states, but the same ones up to isomorphism.
+    """
+
+    def __post_init__(self) -> None:
+        for sequence in ("rules", "properties", "warnings"):
+            object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
+        if self.capacity not in ("before", "after"):
+            raise InputError(f"capacity is 'before' or 'after', not {self.capacity!r}")
+        if self.surplus not in ("block", "drop"):
+            raise InputError(f"surplus is 'block' or 'drop', not {self.surplus!r}")
+        for rule in self.rules:
+            if self.rule[rule.name] is not rule or sum(other is rule for other in self.rules) > 1:
+                raise InputError(f"two rules are named {rule.name!r}", self.rule[rule.name].location)
+
+    @cached_property
+    def rule(self) -> dict[str, Rule]:
+        """The rules by name."""
+        return {rule.name: rule for rule in self.rules}
+
+    @cached_property
+    def naming(self) -> Naming:
+        pools: dict[int, Pool] = {}
+        numbers: dict[object, int] = {}
+        created = {}
+        for rule in self.rules:
+            for place in rule.created:
+                key = (rule.name, place.id) if self.interchangeable is None else (place.name, place.capacity)
+                number = created[rule.name, place.id] = numbers.setdefault(key, len(numbers) + 1)
+                pools.setdefault(number, Pool(place, rule.name))
+        initial = {}
+        for position, place in enumerate(self.net.places):
+            shared = numbers.get((place.name, place.capacity)) if place.id in (self.interchangeable or ()) else None
+            if shared is None:
+                initial[place.id] = PlaceId(0, position)
+            else:
+                initial[place.id] = PlaceId(shared, pools[shared].preloaded)
+                pools[shared] = pools[shared]._replace(preloaded=pools[shared].preloaded + 1)
+        return Naming(pools, initial, created)
+
+    @cached_property
+    def initial(self) -> State:
+        ids = self.naming.initial
+        marking = {ids[place.id]: place.tokens for place in self.net.places}
+        return State.of(marking, Counter(value_of(transition, ids) for transition in self.net.transitions))
+
+    @cached_property
+    def last_counted(self) -> int | None:
+        """The greatest integer that a left side or a NAC has as a label. A counter stops when it has passed it."""
+        parts = [part for rule in self.rules for part in (rule.left, *rule.nacs)]
+        numbers = [label_number(transition.label) for part in parts for transition in part.transitions]
+        return max((number for number in numbers if number is not None), default=None)
+
+    def place(self, place: PlaceId) -> Place:
+        """The drawn place that gives a live one its name and capacity."""
+        return self.naming.pools[place.pool].place if place.pool else self.net.places[place.slot]
+
+    def exact_places(self, rule: Rule) -> tuple[Place, ...]:
+        """The deleted places that must hold exactly L's tokens. One that an update reads may hold more."""
+        if self.surplus == "drop":
+            return ()
+        moved = {term for update in rule.updates for _, term in update.tokens.terms}
+        return tuple(place for place in rule.deleted if Matched(place.id) not in moved)
+
+    def selects_place(self, selection: Selection, place: PlaceId) -> bool:
+        drawn = self.place(place)
+        return drawn.name in selection.names or (place.pool == 0 and drawn.id in selection.ids)
+
+    def selects_transition(self, selection: Selection, value: TransitionValue) -> bool:
+        return value.name in selection.names or any(
+            self.shape(transition) == (value.name, value.arcs) for transition in selection.ids
+        )
+
+    def shape(self, transition: str) -> tuple[str, tuple[LiveArc, ...]]:
+        """The name and arcs that the id of an initial transition stands for."""
+        return self._shapes[transition]
+
+    @cached_property
+    def _shapes(self) -> dict[str, tuple[str, tuple[LiveArc, ...]]]:
+        return {t.id: (t.name, value_of(t, self.naming.initial).arcs) for t in self.net.transitions}
+
+    def place_title(self, place: PlaceId) -> str:
+        """How users see a live place: `Queue`, `A#3` where names repeat, and `Idle[2]` for the second of a pool."""
+        drawn = self.place(place)
+        if not place.pool:
+            return drawn.name if self._bearers[drawn.name] == 1 else f"{drawn.name}#{drawn.id}"
+        pools = self.naming.pools
+        rivals = [pool for pool in pools.values() if pool.place.name == drawn.name]
+        origin = f"{pools[place.pool].rule}.{drawn.id}:" if len(rivals) > 1 else ""
+        return f"{drawn.name}[{origin}{place.slot + 1}]"
+
+    @cached_property
+    def _bearers(self) -> Counter[str]:
+        pooled = (pool.place for pool in self.naming.pools.values())
+        return Counter(place.name for place in (*self.net.places, *pooled))
+
+    def transition_title(self, value: TransitionValue) -> str:
+        """How users see a live transition: `T: a + 2 b -> c`, then its other arcs and its label."""
+
+        def side(kind: str) -> str:
+            arcs = (arc for arc in value.arcs if arc.kind == kind)
+            return " + ".join(f"{weight} " * (weight > 1) + self.place_title(place) for place, _, weight in arcs)
+
+        extras = [f"{kind} {side(kind)}" for kind in ("read", "inhibitor", "reset") if side(kind)]
+        extras += [f"label {value.label}"] if value.label else []
+        return ", ".join([f"{value.name}: " + f"{side('input')} -> {side('output')}".strip(), *extras])

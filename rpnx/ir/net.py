@@ -1,0 +1,139 @@
+"""Nets as they are drawn: the initial net, and each part of a rule."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import add
+from typing import Literal, NamedTuple
+
+from rpnx.ir.errors import InputError, Location
+
+ArcKind = Literal["input", "output", "read", "inhibitor", "reset"]
+Renew = Literal["id", "toggle", "count"]
+RENEW_FUNCTIONS: tuple[Renew, ...] = ("id", "toggle", "count")
+
+UNBOUNDED = 2147483647
+"""How ReConNet and the paper write that a place has no capacity. The IR writes None."""
+
+_PARALLEL_ARCS: dict[ArcKind, Callable[[int, int], int]] = {
+    "input": add,
+    "output": add,
+    "read": max,
+    "inhibitor": min,
+    "reset": min,
+}
+
+
+class Arc(NamedTuple):
+    place: str
+    kind: ArcKind
+    weight: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A place without a name is named by its id. Where and how it is drawn plays no part in equality."""
+
+    id: str
+    name: str = ""
+    tokens: int = 0
+    capacity: int | None = None
+    position: tuple[float, float] | None = field(default=None, compare=False)
+    colour: tuple[int, int, int] | None = field(default=None, compare=False)
+    location: Location | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or self.id)
+        if self.tokens < 0 or (self.capacity or 0) < 0:
+            raise InputError(f"place {self.name!r} has a negative marking or capacity", self.location)
+
+
+@dataclass(frozen=True, slots=True)
+class Transition:
+    """Its arcs are kept sorted, with parallel arcs of one kind merged into the one arc that acts like them."""
+
+    id: str
+    name: str = ""
+    arcs: tuple[Arc, ...] = ()
+    label: str = ""
+    renew: Renew = "id"
+    position: tuple[float, float] | None = field(default=None, compare=False)
+    location: Location | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or self.id)
+        object.__setattr__(self, "arcs", self._merged(self.arcs))
+        if self.renew not in RENEW_FUNCTIONS:
+            raise InputError(
+                f"transition {self.name!r} has the renew function {self.renew!r}; use id, toggle or count",
+                self.location,
+            )
+
+    def _merged(self, arcs: Iterable[Arc]) -> tuple[Arc, ...]:
+        weights: dict[tuple[str, ArcKind], int] = {}
+        for place, kind, weight in arcs:
+            if kind not in _PARALLEL_ARCS:
+                raise InputError(f"transition {self.name!r} has an arc of the unknown kind {kind!r}", self.location)
+            if kind == "reset":
+                weight = 1
+            if weight < 1:
+                raise InputError(
+                    f"an arc of transition {self.name!r} has weight {weight}; the least is 1", self.location
+                )
+            earlier = weights.get((place, kind))
+            weights[place, kind] = weight if earlier is None else _PARALLEL_ARCS[kind](earlier, weight)
+        return tuple(Arc(place, kind, weight) for (place, kind), weight in sorted(weights.items()))
+
+
+@dataclass(frozen=True)
+class Net:
+    places: tuple[Place, ...] = ()
+    transitions: tuple[Transition, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "places", tuple(self.places))
+        object.__setattr__(self, "transitions", tuple(self.transitions))
+        seen: set[str] = set()
+        nodes: tuple[Place | Transition, ...] = (*self.places, *self.transitions)
+        for node in nodes:
+            if node.id in seen:
+                raise InputError(f"two nodes have the id {node.id!r}", node.location)
+            seen.add(node.id)
+        for transition in self.transitions:
+            for arc in transition.arcs:
+                if arc.place not in self.place:
+                    raise InputError(
+                        f"transition {transition.name!r} has an arc to the missing place {arc.place!r}",
+                        transition.location,
+                    )
+
+    @cached_property
+    def place(self) -> dict[str, Place]:
+        """The places by id."""
+        return {place.id: place for place in self.places}
+
+    @cached_property
+    def transition(self) -> dict[str, Transition]:
+        """The transitions by id."""
+        return {transition.id: transition for transition in self.transitions}
+
+
+def label_number(label: str) -> int | None:
+    """The integer that a label spells, if it spells one."""
+    return int(label) if re.fullmatch(r"[+-]?[0-9]{1,1000}", label) else None
+
+
+def renewed(label: str, renew: Renew, last_counted: int | None) -> str:
+    """The label after a firing. A counter stops once it has passed `last_counted`, at once if that is None."""
+    if renew == "toggle":
+        return "false" if label.lower() == "true" else "true"
+    if renew == "count":
+        number = label_number(label)
+        if number is None:
+            return "1"
+        if last_counted is not None and number <= last_counted:
+            return str(number + 1)
+    return label

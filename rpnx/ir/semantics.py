@@ -1,0 +1,196 @@
+"""The reference step function: docs/semantics.md as code. Every trace is replayed on it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import Literal, NamedTuple
+
+from rpnx.ir import formula as f
+from rpnx.ir.matching import Match, matches
+from rpnx.ir.model import Model
+from rpnx.ir.net import renewed
+from rpnx.ir.rule import Rule
+from rpnx.ir.state import Application, Firing, PlaceId, State, Step, Structure, TransitionValue, value_of
+
+
+class Obstacle(NamedTuple):
+    """Why a match is not applicable. `place` is an id in the rule, `nac` a position in `Rule.nacs`."""
+
+    kind: Literal["dangling", "surplus", "nac", "guard", "negative", "capacity"]
+    place: str | None = None
+    nac: int | None = None
+
+
+def steps(model: Model, state: State) -> Iterator[Step]:
+    """Every step that the state allows: firings first, in the same order on every run."""
+    for transition in state.structure.copies:
+        if is_enabled(model, state, transition):
+            yield Firing(transition)
+    for rule in model.rules:
+        yield from applications(model, state, rule)
+
+
+def successor(model: Model, state: State, step: Step) -> State:
+    """The state after a step that `allows` accepts."""
+    if isinstance(step, Firing):
+        return _fire(model, state, step.transition)
+    return _apply(model, state, model.rule[step.rule], match_of(model, step))
+
+
+def allows(model: Model, state: State, step: Step) -> bool:
+    if isinstance(step, Firing):
+        return step.transition in state.structure.copies and is_enabled(model, state, step.transition)
+    rule = model.rule.get(step.rule)
+    live = {place for place in step.places if place in state.structure.position}
+    if rule is None or not len(live) == len(step.places) == len(rule.left.places):
+        return False
+    found = next(matches(model, rule.left, state, match_of(model, step)), None)
+    return found is not None and obstacle(model, state, rule, found) is None
+
+
+def is_deadlock(model: Model, state: State) -> bool:
+    return next(steps(model, state), None) is None
+
+
+def is_enabled(model: Model, state: State, transition: TransitionValue) -> bool:
+    position = state.structure.position
+    for place, kind, weight in transition.arcs:
+        tokens = state.tokens[position[place]]
+        if kind == "input" or kind == "read":
+            if tokens < weight:
+                return False
+        elif kind == "inhibitor":
+            if tokens >= weight:
+                return False
+        elif kind == "output" and (capacity := model.place(place).capacity) is not None:
+            reached = (
+                tokens + weight if model.capacity == "before" else _tokens_after(state, transition)[position[place]]
+            )
+            if reached > capacity:
+                return False
+    return True
+
+
+def _tokens_after(state: State, transition: TransitionValue) -> list[int]:
+    position, tokens = state.structure.position, list(state.tokens)
+    for place, kind, weight in transition.arcs:
+        if kind == "input":
+            tokens[position[place]] -= weight
+    for place, kind, _ in transition.arcs:
+        if kind == "reset":
+            tokens[position[place]] = 0
+    for place, kind, weight in transition.arcs:
+        if kind == "output":
+            tokens[position[place]] += weight
+    return tokens
+
+
+def _fire(model: Model, state: State, transition: TransitionValue) -> State:
+    structure = state.structure
+    label = renewed(transition.label, transition.renew, model.last_counted)
+    if label != transition.label:
+        copies = Counter(structure.copies)
+        copies[transition] -= 1
+        copies[transition._replace(label=label)] += 1
+        structure = Structure(structure.places, copies)
+    return State(structure, tuple(_tokens_after(state, transition)))
+
+
+def applications(model: Model, state: State, rule: Rule) -> Iterator[Application]:
+    for match in matches(model, rule.left, state):
+        if obstacle(model, state, rule, match) is None:
+            yield Application(rule.name, tuple(match[place.id] for place in rule.left.places))
+
+
+def match_of(model: Model, step: Application) -> Match:
+    return dict(zip(model.rule[step.rule].left.place, step.places, strict=True))
+
+
+def obstacle(model: Model, state: State, rule: Rule, match: Match) -> Obstacle | None:
+    """The first condition that a match of L fails, or None if it is applicable."""
+    structure = state.structure
+    if rule.deleted:
+        matched = Counter(value_of(transition, match) for transition in rule.left.transitions)
+        for place in rule.deleted:
+            if any(structure.copies[value] > matched[value] for value in structure.touching.get(match[place.id], ())):
+                return Obstacle("dangling", place.id)
+    for place in model.exact_places(rule):
+        if state.tokens_on(match[place.id]) != place.tokens:
+            return Obstacle("surplus", place.id)
+    for nac in rule.possible_nacs:
+        if next(matches(model, nac, state, match), None) is not None:
+            return Obstacle("nac", nac=rule.nacs.index(nac))
+    if not holds(model, state, rule.when, match):
+        return Obstacle("guard")
+    for place in rule.right.places:
+        after = total(model, state, rule.outcome[place.id], match)
+        before = state.tokens_on(match[place.id]) if place.id in match else place.tokens
+        if after < 0:
+            return Obstacle("negative", place.id)
+        if place.capacity is not None and after > before and after > place.capacity:
+            return Obstacle("capacity", place.id)
+    return None
+
+
+def comatch(model: Model, state: State, rule: Rule, match: Match) -> Match:
+    """Where each place of R is after the step: a created one has the lowest id that is free in its pool."""
+    taken = set(state.structure.places).difference(match[place.id] for place in rule.deleted)
+    images = {place.id: match[place.id] for place in rule.kept}
+    for place in rule.created:
+        pool = model.naming.created[rule.name, place.id]
+        images[place.id] = next(free for slot in count() if (free := PlaceId(pool, slot)) not in taken)
+        taken.add(images[place.id])
+    return images
+
+
+def _apply(model: Model, state: State, rule: Rule, match: Match) -> State:
+    images = comatch(model, state, rule, match)
+    marking = state.marking()
+    for place in rule.deleted:
+        del marking[match[place.id]]
+    for drawn, tokens in rule.outcome.items():
+        marking[images[drawn]] = total(model, state, tokens, match)
+    copies = Counter(state.structure.copies)
+    copies.subtract(value_of(transition, match) for transition in rule.left.transitions)
+    copies.update(value_of(transition, images) for transition in rule.right.transitions)
+    return State.of(marking, copies)
+
+
+def total(model: Model, state: State, terms: f.Sum, match: Mapping[str, PlaceId] | None = None) -> int:
+    """The value of a sum. `match` is needed where it has `Matched` terms."""
+    return terms.constant + sum(factor * _amount(model, state, term, match or {}) for factor, term in terms.terms)
+
+
+def _amount(model: Model, state: State, term: f.Quantity | f.Matched, match: Mapping[str, PlaceId]) -> int:
+    if isinstance(term, f.Matched):
+        return state.tokens_on(match[term.place])
+    if term.kind == "transitions":
+        return sum(n for value, n in state.structure.copies.items() if model.selects_transition(term.of, value))
+    selected = [tokens for place, tokens in state.marking().items() if model.selects_place(term.of, place)]
+    return sum(selected) if term.kind == "tokens" else len(selected)
+
+
+def holds(model: Model, state: State, formula: f.Formula, match: Mapping[str, PlaceId] | None = None) -> bool:
+    """The truth of a state formula. A state of the model itself is never cut off."""
+
+    def atom_holds(atom: f.Atom) -> bool:
+        match atom:
+            case f.Compare(left, relation, right):
+                return f.RELATIONS[relation](total(model, state, left, match), total(model, state, right, match))
+            case f.Fireable(selection):
+                return any(
+                    (selection is None or model.selects_transition(selection, value))
+                    and is_enabled(model, state, value)
+                    for value in state.structure.copies
+                )
+            case f.Applicable(rules):
+                return any(next(applications(model, state, model.rule[name]), None) is not None for name in rules)
+            case f.Enabled():
+                return not is_deadlock(model, state)
+            case f.CutOff():
+                return False
+        raise ValueError(f"not an atom of the property language: {atom}")
+
+    return f.truth(formula, atom_holds)

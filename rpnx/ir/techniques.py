@@ -1,0 +1,13 @@
+"""The optimisations that `--without` switches off. None of them changes a verdict."""
+
+TECHNIQUES = {
+    "exclusion": "leave out matches that need two facts which never hold together",
+    "invariants": "derive bounds from place invariants, and drop the variables that they determine",
+    "one-hot": "keep a group of which exactly one member is 1 in one variable",
+    "slicing": "drop the steps and variables that cannot influence an invariant",
+    "symmetry": "treat places that no property tells apart as interchangeable",
+    "simplification": "ask a temporal formula as an invariant where the two mean the same",
+    "tuning": "fit each checker's encoding, flags, search order and variable order to the model",
+    "shallow-search": "let `auto` search briefly before it starts a checker",
+    "shortening": "shorten a trace before it is shown",
+}

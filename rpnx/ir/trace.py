@@ -1,0 +1,30 @@
+"""Runs of a model: as a checker claims them, and as they have been replayed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from rpnx.ir.bounds import Overflow
+from rpnx.ir.state import State, Step
+
+
+class Path(NamedTuple):
+    """A run from the initial state, as a checker reports it. Nobody has checked it yet."""
+
+    hops: tuple[Step | State, ...] = ()
+    """Each is a step or, where the checker prints no steps, the state after it."""
+    loop: int | None = None
+    """`hops[loop:]` repeats for ever. None if the run ends: in a bad state, in a deadlock or at the cut-off."""
+    overflow: Overflow | None = None
+    """Set if the run goes on into a cut-off state. The step that passes the bound is not among the hops."""
+
+
+class Trace(NamedTuple):
+    """A run that the reference step function has replayed. `steps[i]` leads from `states[i]` to `states[i + 1]`."""
+
+    states: tuple[State, ...]
+    steps: tuple[Step, ...] = ()
+    loop: int | None = None
+    """`steps[loop:]` repeats for ever: the last state is `states[loop]`."""
+    deadlock: bool = False
+    """The last state has no step."""

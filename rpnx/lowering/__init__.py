@@ -1,0 +1,1 @@
+"""IR to guarded steps over bounded integers."""

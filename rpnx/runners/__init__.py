@@ -1,0 +1,1 @@
+"""Find and install tools; run a command under limits."""

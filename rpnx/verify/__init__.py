@@ -1,0 +1,1 @@
+"""Choose checkers, grow bounds, replay traces, compare verdicts."""
