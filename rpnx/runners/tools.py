@@ -1,0 +1,123 @@
+"""Where the tools are on this machine, and what to do about those that are not. Finding one starts no process."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+import sys
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+Origin = Literal["environment", "PATH", "user folder", "Python"]
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    path: Path
+    origin: Origin
+    argv: tuple[str, ...]
+    """What starts it; a command's own arguments follow."""
+
+
+class _Program(NamedTuple):
+    title: str
+    executables: tuple[str, ...]
+    remedy: str
+
+
+class _Module(NamedTuple):
+    title: str
+    module: str
+    extra: str
+
+
+_PROGRAMS = {
+    "maude": _Program("Maude", ("maude",), "run `pip install maude`"),
+    "spin": _Program("SPIN", ("spin",), "run `rpnx install spin`"),
+    "cc": _Program(
+        "A C compiler, which SPIN needs,",
+        ("gcc", "cc", "clang"),
+        "run `sudo apt-get install gcc libc6-dev` (on macOS `xcode-select --install`)",
+    ),
+    "nusmv": _Program("NuSMV", ("NuSMV", "nusmv", "nuXmv"), "run `rpnx install nusmv`"),
+    "dot": _Program("Graphviz", ("dot",), "run `sudo apt-get install graphviz` (on macOS `brew install graphviz`)"),
+}
+_MODULES = {"z3": _Module("Z3", "z3", "smt"), "nauty": _Module("nauty", "pynauty", "symmetry")}
+
+NAMES = (*_PROGRAMS, "python", *_MODULES)
+
+# -P keeps the work folder off the module path.
+_PYTHON = (sys.executable, "-P")
+
+
+def find(name: str) -> Tool | None:
+    """One of `NAMES`, or else any program on the PATH."""
+    if name == "python":
+        return Tool(name, Path(sys.executable), "Python", _PYTHON)
+    if name in _MODULES:
+        package = _package(_MODULES[name].module)
+        return Tool(name, package, "Python", _PYTHON) if package else None
+    if name not in _PROGRAMS:
+        return _executable(name, name, "PATH")
+    if setting := os.environ.get(variable(name)):
+        if (name, setting) == ("maude", "embedded"):
+            return _embedded_maude()
+        return _executable(name, os.path.expanduser(setting), "environment")
+    for executable in _PROGRAMS[name].executables:
+        if tool := _executable(name, executable, "PATH"):
+            return tool
+    return _embedded_maude() if name == "maude" else _executable(name, str(home() / name / name), "user folder")
+
+
+def advice(name: str) -> str:
+    """What to tell the user when `find` finds nothing."""
+    if name in _MODULES:
+        return f"{_MODULES[name].title} is not installed: run `pip install 'rpnx[{_MODULES[name].extra}]'`"
+    if name not in _PROGRAMS:
+        return f"{name} was not found: install it and put it on the PATH"
+    setting = os.environ.get(variable(name))
+    if setting and (name, setting) != ("maude", "embedded"):
+        return f"{variable(name)} is set to {setting}, which is not an executable file: correct it or unset it"
+    program = _PROGRAMS[name]
+    return f"{program.title} was not found: {program.remedy}, or set {variable(name)} to its path"
+
+
+def variable(name: str) -> str:
+    """The environment variable that overrides the search for a program."""
+    return f"RPNX_{name.upper()}"
+
+
+def home() -> Path:
+    """The user folder, in which `rpnx install` makes a folder for each tool."""
+    if setting := os.environ.get("RPNX_HOME"):
+        return Path(setting).expanduser().absolute()
+    from platformdirs import user_data_path
+
+    return user_data_path("rpnx")
+
+
+def _executable(name: str, executable: str, origin: Origin) -> Tool | None:
+    if (found := shutil.which(executable)) is None:
+        return None
+    path = Path(found).absolute()
+    if name == "spin" and (compiler := find("cc")):
+        # SPIN would preprocess with `gcc` whatever the machine has, and hands this line to a shell.
+        return Tool(name, path, origin, (str(path), f"-P{shlex.quote(str(compiler.path))} -std=gnu99 -E -x c"))
+    return Tool(name, path, origin, (str(path),))
+
+
+def _embedded_maude() -> Tool | None:
+    package = _package("maude")
+    if package is None or (library := min(package.glob("libmaude.*"), default=None)) is None:
+        return None
+    script = Path(__file__).with_name("embedded_maude.py")
+    return Tool("maude", library, "Python", (sys.executable, "-IS", str(script), str(library)))
+
+
+def _package(module: str) -> Path | None:
+    spec = find_spec(module)
+    return Path(spec.origin).parent if spec and spec.origin else None

@@ -1,0 +1,58 @@
+"""Collecting a running command's output, and keeping the clock of its laps."""
+
+from __future__ import annotations
+
+import threading
+import time
+
+from rpnx.runners.command import Cancelled, Command, Stop
+
+OUTPUT_LIMIT = 256 * 2**20
+GLANCE = 0.05
+"""The seconds between two looks at what cannot be waited for: memory, and the event that cancels."""
+
+
+class Watch:
+    """Starts its clock when it is made."""
+
+    def __init__(self, command: Command, cancel: threading.Event | None) -> None:
+        self._cancel = cancel
+        self._limits = command.seconds
+        self._lap = (command.lap or "").encode()
+        self._laps = 0
+        self._searched = 0
+        self._output = bytearray()
+        self.started = time.monotonic()
+        self._deadline = self.started + self._limits[0]
+
+    def record(self, chunk: bytes) -> None:
+        if self.flooded:
+            return
+        self._output += chunk
+        while self._lap and (position := self._output.find(self._lap, self._searched)) >= 0:
+            self._searched = position + len(self._lap)
+            self._laps += 1
+            self._deadline = time.monotonic() + self._limits[min(self._laps, len(self._limits) - 1)]
+        # The text may straddle two chunks.
+        self._searched = max(self._searched, len(self._output) - len(self._lap))
+
+    @property
+    def flooded(self) -> bool:
+        return len(self._output) > OUTPUT_LIMIT
+
+    def patience(self) -> float:
+        """How long to wait for output before asking `overrun` again."""
+        return max(0.0, min(GLANCE, self._deadline - time.monotonic()))
+
+    def overrun(self) -> Stop | None:
+        """The limit that has been passed, if any. Raises `Cancelled`."""
+        if self._cancel is not None and self._cancel.is_set():
+            raise Cancelled
+        if self.flooded:
+            return "memory"
+        return "timeout" if time.monotonic() >= self._deadline else None
+
+    def output(self) -> str:
+        if self.flooded:
+            self._output += f"\nrpnx: stopped after {OUTPUT_LIMIT // 2**20} MiB of output\n".encode()
+        return self._output.decode("utf-8", "replace")
