@@ -17,7 +17,7 @@ _QUESTIONS = {
     "maude": ("--version", rf"^({_NUMBER}|[Aa]lpha\w+)"),
     "spin": ("-V", rf"Spin Version ({_NUMBER})"),
     "cc": ("--version", rf"\s({_NUMBER})(?:\s|$)"),
-    "nusmv": ("-h", rf"This is (?:NuSMV\S* )?((?:nuXmv )?{_NUMBER})"),
+    "nusmv": ("-h", rf"(?:NuSMV |(?=nuXmv))((?:nuXmv )?{_NUMBER})"),
     "dot": ("-V", rf"version ({_NUMBER})"),
 }
 _DISTRIBUTIONS = {"z3": "z3-solver", "nauty": "pynauty"}
