@@ -1,0 +1,13 @@
+"""How much input is read. Each limit lies far above real use; past it comes a refusal, not a hang or a crash."""
+
+MAX_FILE_BYTES = 256 * 2**20
+"""A net of 100,000 nodes takes about 80 MB as ReConNet saves it."""
+
+MAX_NESTING = 256
+"""Levels of XML elements or YAML collections. For XML it is libxml2 that enforces this number."""
+
+MAX_FORMULA_DEPTH = 100
+"""The walkers over formulas recurse. A chain of `and` or of `or` counts as one level."""
+
+MAX_DIGITS = 100
+"""Of a marking, weight, capacity or constant."""
