@@ -1,0 +1,106 @@
+"""From the user's files and folders to one model."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rpnx.frontends.notices import Notices
+from rpnx.frontends.oddities import note_oddities
+from rpnx.frontends.pnml.reader import RuleFile, read_file
+from rpnx.frontends.xml_file import XmlFile
+from rpnx.ir.errors import InputError, Location
+from rpnx.ir.model import CapacityRule, Model, SurplusRule
+
+_TEXT_SUFFIXES = (".yaml", ".yml")
+
+
+def input_files(paths: Sequence[str | Path]) -> list[Path]:
+    """The files, each once, with every folder replaced by the model files in it, in sorted order."""
+    files: dict[str, Path] = {}
+    for path in map(Path, paths):
+        if "\0" in str(path):
+            raise InputError(f"{str(path)!r} is not a file name")
+        for file in _model_files(path) if os.path.isdir(path) else [path]:
+            files.setdefault(os.path.realpath(file), file)
+    return list(files.values())
+
+
+def _model_files(folder: Path) -> list[Path]:
+    try:
+        files = [file for file in sorted(folder.iterdir()) if _is_model_file(file)]
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Location(str(folder))) from None
+    if not files:
+        raise InputError("this folder holds no model (.pnml, .yaml, .yml, or PNML as .xml)", Location(str(folder)))
+    return files
+
+
+def _is_model_file(file: Path) -> bool:
+    if file.name.startswith(".") or file.is_dir():
+        return False
+    if file.suffix.lower() == ".xml":
+        # A file without a root that can be told may be a damaged rule: it is read, and so refused.
+        return XmlFile(file).root_tag in ("pnml", None)
+    return file.suffix.lower() in (".pnml", *_TEXT_SUFFIXES)
+
+
+def load(
+    paths: Sequence[str | Path],
+    *,
+    parameters: Mapping[str, int] | None = None,
+    capacity: CapacityRule | None = None,
+    surplus: SurplusRule | None = None,
+    net: str | None = None,
+) -> Model:
+    """The model of one net and its rules, in any order, or of folders that hold them.
+
+    `parameters` sets those of a YAML model, `capacity` and `surplus` override the file's options, and `net` is the id,
+    name or number of one among several nets in a PNML file.
+    """
+    notices = Notices()
+    found: tuple[Model, Location] | None = None
+    rule_files: list[RuleFile] = []
+    for path in input_files(paths):
+        content = _read(path, parameters or {}, net, notices)
+        if isinstance(content, RuleFile):
+            rule_files.append(content)
+        elif found:
+            raise InputError(f"this is a second net, after {found[1].source}; give one net and its rules", content[1])
+        else:
+            found = content
+    if not found:
+        if not rule_files:
+            raise InputError("no file was given; give a net and its rules")
+        rule = rule_files[0].rule
+        raise InputError(f"{rule.name!r} is a rule, not a net; give the net that it rewrites as well", rule.location)
+    model, location = found
+    # Sorted, so that the order of the files has no bearing on any output.
+    rule_files.sort(key=lambda file: (file.order, file.rule.name))
+    model = replace(
+        model,
+        rules=(*model.rules, *(file.rule for file in rule_files)),
+        capacity=capacity or model.capacity,
+        surplus=surplus or model.surplus,
+    )
+    note_oddities(model, location, notices)
+    return replace(model, warnings=(*model.warnings, *notices.lines()))
+
+
+def _read(
+    path: Path, parameters: Mapping[str, int], net: str | None, notices: Notices
+) -> tuple[Model, Location] | RuleFile:
+    if path.suffix.lower() in _TEXT_SUFFIXES:
+        from rpnx.frontends.text import read_model
+
+        if net is not None:
+            raise InputError("--net chooses among the nets of a PNML file; this file has one net", Location(str(path)))
+        return read_model(path, parameters), Location(str(path))
+    content = read_file(path, notices, net)
+    if isinstance(content, RuleFile):
+        return content
+    if parameters:
+        raise InputError(f"a PNML net has no parameters, so {min(parameters)!r} cannot be set", Location(str(path)))
+    return Model(content.net, name=content.name), content.location

@@ -1,0 +1,42 @@
+"""What is allowed in a model of any format, but likely to surprise its author."""
+
+from __future__ import annotations
+
+from rpnx.frontends.notices import Notices
+from rpnx.ir.errors import Location
+from rpnx.ir.model import Model
+from rpnx.ir.net import Net, Transition
+
+
+def note_oddities(model: Model, location: Location, notices: Notices) -> None:
+    """`location` is that of the net."""
+    if not model.net.places and not model.net.transitions:
+        notices.add("the net is empty: it has no places and no transitions", location=location)
+    elif not any(place.tokens for place in model.net.places):
+        notices.add("the net has no tokens in its initial marking", location=location)
+    # The transitions of a left side only match those of the net or of a right side.
+    for net, owner in [(model.net, ""), *((rule.right, f" of rule {rule.name!r}") for rule in model.rules)]:
+        for place in net.places:
+            if place.capacity is not None and place.tokens > place.capacity:
+                notices.add("a marking is above its capacity", f"place {place.name!r}{owner}", place.location)
+        for transition in net.transitions:
+            if _refills_bounded_place(transition, net):
+                message = (
+                    "--capacity before and after can differ, as a transition takes from and gives to one place "
+                    f"that has a capacity; using {model.capacity}"
+                )
+                notices.add(message, f"transition {transition.name!r}{owner}", transition.location)
+    for rule in model.rules:
+        if len(rule.possible_nacs) < len(rule.nacs):
+            message = "a NAC changes a transition of L, so it never matches and forbids nothing"
+            notices.add(message, f"rule {rule.name!r}", rule.location)
+        if rule.left in rule.nacs:
+            notices.add("a NAC adds nothing to L, so it forbids every match", f"rule {rule.name!r}", rule.location)
+
+
+def _refills_bounded_place(transition: Transition, net: Net) -> bool:
+    drained = {place for place, kind, _ in transition.arcs if kind in ("input", "reset")}
+    return any(
+        kind == "output" and place in drained and weight <= (net.place[place].capacity or 0)
+        for place, kind, weight in transition.arcs
+    )

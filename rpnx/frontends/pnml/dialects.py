@@ -1,0 +1,177 @@
+"""How the tools spell PNML, as data. To learn a dialect, add its spellings here.
+
+A label is an attribute or a child element, named in lower case; `toolspecific/x` is a child of a `toolspecific`.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from rpnx.ir.net import UNBOUNDED, ArcKind
+
+OTHER_ROOTS = {
+    "property-set": "give the contest's formulas with --properties",
+    "document": "export the net from PNEditor as PNML",
+    "workspaceElements": "CPN Tools' coloured nets are not supported",
+    "project": "export the net from GreatSPN as PNML",
+    "Snoopy": "export the net from Snoopy as PNML",
+}
+
+# Structure
+
+CONTAINERS = ("net", "page")
+REFERENCES = {"referencePlace": "place", "referenceTransition": "transition"}
+SHARED_NODES = {"shared-place": "place", "shared-transition": "transition"}
+"""TAPAAL's nets are components of one net, joined at these."""
+COMPONENT_SWITCH = "active"
+ARC_ELEMENTS = {
+    "arc": "",
+    "inputArc": "normal",
+    "outputArc": "normal",
+    "inhibitorArc": "inhibitor",
+    "readArc": "read",
+    "resetArc": "reset",
+}
+"""With the type that the element itself implies."""
+RULE_PARTS = ("L", "K", "R", "NAC")
+
+# The labels that are read. Of several names the first counts; the spellings of any other label must agree.
+
+NAME = ("placename", "transitionname", "name")
+MARKING = ("initialmarking", "marking", "tokens")
+TRANSITION_LABEL = "transitionlabel"
+RENEW = "transitionrenew"
+INSCRIPTION = "inscription"
+WEIGHT = ("toolspecific/weight", "weight", "multiplicity")
+ARC_TYPE = ("type", "arctype", "kind", "toolspecific/arctype", "toolspecific/type")
+ARC_FLAGS = {
+    "inhibitor": "inhibitor",
+    "isinhibitor": "inhibitor",
+    "toolspecific/inhibitor": "inhibitor",
+    "toolspecific/inhibitorarc": "inhibitor",
+    "read": "read",
+    "toolspecific/read": "read",
+    "toolspecific/readarc": "read",
+    "reset": "reset",
+    "toolspecific/reset": "reset",
+    "toolspecific/resetarc": "reset",
+}
+"""Labels that give an arc its type by being there, unless they say `false`."""
+FALSE = ("false", "0", "no")
+POSITION = ("positionx", "positiony")
+"""TAPAAL's attributes, in place of `graphics`."""
+
+_NO_CAPACITY = ("", "inf", "infinity", "infinite", "unbounded", "unlimited", "omega", "∞", "ω", -1, UNBOUNDED)
+CAPACITY: dict[str, tuple[str | int, ...]] = {
+    "initialcapacity": _NO_CAPACITY,  # ReConNet
+    "capacity": (*_NO_CAPACITY, 0),  # PIPE, SEPIA
+    "placecapacity": (*_NO_CAPACITY, 0),
+    "maxcapacity": (*_NO_CAPACITY, 0),
+    "toolspecific/capacity": (*_NO_CAPACITY, 0),
+    "toolspecific/placecapacity": (*_NO_CAPACITY, 0),
+}
+"""With the values that mean no capacity."""
+
+ARC_TYPES: dict[str, tuple[ArcKind, ...]] = {
+    **dict.fromkeys(("normal", "regular", "standard", "ordinary", "default", "timed", "transport"), ()),
+    **dict.fromkeys(("inhibitor", "inhibit", "inhibition", "inhibitory", "tapninhibitor"), ("inhibitor",)),
+    **dict.fromkeys(("read", "test", "readonly"), ("read",)),
+    **dict.fromkeys(("reset", "flush", "clear"), ("reset",)),
+    "biflow": ("input", "output"),  # Yasper
+}
+"""In lower case, and without a final `arc`. An ordinary arc has its kind from its direction."""
+
+COLOUR_COUNTS = re.compile(r"[^\W\d][^,]*+,[^,]*+(?:,[^,]++,[^,]*+)*+")
+"""PIPE's `Default,1` and `Default,0,Red,2`."""
+TIME_INTERVAL = re.compile(r"([\[(][^,]*+,[^\])]*+[\])])(?::\d+)?")
+"""TAPAAL's inscription `[0,inf)`, with a number that pairs transport arcs."""
+ANY_TIME = "[0,inf)"
+
+# Telling the tools apart, where one spelling has two meanings
+
+RECONNET_ROOT_TYPES = ("petrinet", "rule")
+RECONNET_LABELS = frozenset({"placename", "transitionname", "transitionrenew", "nettype", "nodesize", "tool/reconnet"})
+"""In a file with one of these, an inscription is the arc's name."""
+PIPE_NET_TYPE = "P/T net"
+PIPE_NET_LABEL = "token"
+"""In PIPE a capacity of 0 is known to mean none. Elsewhere it is read so too, with a warning."""
+
+# What is refused
+
+COLOURED_NET_TYPE = re.compile(r"symmetric|highlevel|hlpn|hlcore|colou?red|\bcpn", re.IGNORECASE)
+COLOURED_LABELS = frozenset({"hlinitialmarking", "hlinscription", "colorset", "colourset", "sort"})
+TIMED_NODE = "timed"
+NODE_TYPES = ("", "and", "channel", "normal", "immediate", TIMED_NODE)
+"""Any other `type` of a place or transition (a colour set, Yasper's `xor` and `store`) has its own firing rule."""
+
+# What is ignored with a warning
+
+
+class Feature(NamedTuple):
+    """Something that changes behaviour, unless its label has one of the `neutral` values."""
+
+    title: str
+    neutral: tuple[str, ...] = ()
+    relative: bool = False
+    """Whether it is also without effect when all transitions have one value."""
+
+
+_TIME = Feature("time", ("", "0", "0.0", "false"))
+_PRIORITY = Feature("priority", ("", "1"), relative=True)
+_GUARD = Feature("a guard", ("", "true"))
+_DATA = Feature("data")
+IGNORED = {
+    "timed": _TIME,
+    "time": _TIME,
+    "delay": Feature("time", ("0", "0.0")),
+    "duration": _TIME,
+    "interval": Feature("time"),
+    "urgent": _TIME,
+    "invariant": Feature("time", ("", "<inf")),
+    "toolspecific/time": _TIME,
+    "toolspecific/delay": _TIME,
+    "toolspecific/processingtime": Feature("time"),
+    "toolspecific/trigger": Feature("a trigger"),
+    "toolspecific/property": Feature("stochastic timing"),
+    "toolspecific/emitor": Feature("case generation", FALSE),
+    "priority": _PRIORITY,
+    "toolspecific/priority": _PRIORITY,
+    "guard": _GUARD,
+    "condition": _GUARD,
+    "toolspecific/guard": _GUARD,
+    "readvariable": _DATA,
+    "writevariable": _DATA,
+    "tagged": Feature("token tagging", ("", *FALSE)),
+    "player": Feature("the player", ("", "0")),
+}
+
+# What is ignored in silence, as it has no bearing on the steps. So is the rest of `toolspecific`.
+# A label that this module does not name at all gets a warning.
+
+HARMLESS = frozenset(
+    {
+        *("graphics", "toolspecific", "description", "documentation", "comment", "label", "text"),
+        *("declaration", "finalmarkings", "finalmarking", "variables", "invisible", "schemalocation"),
+        # PIPE. Rates weigh the choices that a net has, and change none.
+        *("token", "tokenclass", "labels", "definition", "stategroup", "arcpath", "orientation"),
+        *("rate", "parameter", "markingparameter", "infiniteserver"),
+        # TAPAAL
+        *("angle", "displayname", "nameoffsetx", "nameoffsety", "markingoffsetx", "markingoffsety"),
+        *("query", "k-bound", "feature", "constant"),
+    }
+)
+STRUCTURAL = ("id", "source", "target", "ref", "type", "version", COMPONENT_SWITCH)
+KNOWN = HARMLESS.union(
+    STRUCTURAL,
+    (TRANSITION_LABEL, RENEW, INSCRIPTION),
+    NAME,
+    MARKING,
+    WEIGHT,
+    ARC_TYPE,
+    ARC_FLAGS,
+    POSITION,
+    CAPACITY,
+    RECONNET_LABELS,
+    IGNORED,
+)

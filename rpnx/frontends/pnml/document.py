@@ -1,0 +1,213 @@
+"""A PNML file as plain records, one for each element that matters. What they mean is decided elsewhere."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+from rpnx.frontends.pnml import dialects, extension
+from rpnx.frontends.xml_file import Element, XmlFile, excerpt, local_name
+from rpnx.ir.errors import InputError, Location
+
+_NODES = ("place", "transition", *dialects.REFERENCES)
+_TAGS = frozenset({"pnml", *dialects.CONTAINERS, *_NODES, *dialects.SHARED_NODES, *dialects.ARC_ELEMENTS})
+_CONTENT = ("text", "value")
+_DECORATION = ("graphics", "toolspecific")
+
+
+@dataclass(slots=True, eq=False)
+class Record:
+    """An element with the text of its labels, named as in `dialects`."""
+
+    tag: str
+    location: Location
+    labels: dict[str, str] = field(default_factory=dict)
+    position: tuple[float, float] | None = None
+    colour: tuple[int, int, int] | None = None
+
+    @property
+    def id(self) -> str:
+        return self.labels.get("id", "")
+
+    @property
+    def name(self) -> str:
+        for spelling in (extension.NAME, *dialects.NAME):
+            if name := self.labels.get(spelling):
+                return name
+        return ""
+
+    def __str__(self) -> str:
+        return f"{self.tag} {excerpt(self.id)}" if self.id else f"<{self.tag}>"
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self} {cause}", self.location)
+
+
+@dataclass(eq=False)
+class Drawing:
+    """One `<net>`, with the content of all its pages."""
+
+    net: Record
+    pages: list[Record] = field(default_factory=list)
+    nodes: list[Record] = field(default_factory=list)
+    arcs: list[Record] = field(default_factory=list)
+    subnets: list[tuple[Record, Drawing]] = field(default_factory=list)
+    """Each net within this one, with the page that holds it."""
+
+
+@dataclass
+class Document:
+    root: Record
+    drawings: list[Drawing]
+    shared: list[Record]
+    is_reconnet: bool
+
+    @property
+    def is_rule(self) -> bool:
+        return self.root.labels.get("type", "").lower() == "rule" or any(
+            drawing.net.labels.get("nettype", "").upper() in dialects.RULE_PARTS for drawing in self.drawings
+        )
+
+
+def read_document(path: Path) -> Document:
+    file = XmlFile(path)
+    file.require_root("pnml", "PNML", dialects.OTHER_ROOTS)
+    top = Drawing(Record("pnml", Location(file.source, file.root_line)))
+    containers: dict[Element | None, tuple[Record, Drawing]] = {}
+    seen: set[str] = set()
+    for event, element, line in file.events(_TAGS):
+        tag = local_name(str(element.tag))
+        parent = element.getparent()
+        if parent is not None and parent not in containers:
+            continue  # such as a <place> in a final marking, or in a tool's own data
+        if event == "start":
+            if parent is None:
+                containers[element] = (top.net, top)
+            elif tag in dialects.CONTAINERS:
+                containers[element] = _opened(Record(tag, Location(file.source, line)), *containers[parent])
+            continue
+        if element in containers:
+            record = containers.pop(element)[0]
+            _refuse_hidden_nodes(record, element)
+        else:
+            record, drawing = Record(tag, Location(file.source, line)), containers[parent][1]
+            if tag == "pnml" or (drawing is top) != (tag in dialects.SHARED_NODES):
+                raise record.error("is out of place: nodes and arcs belong in a <net>")
+            (drawing.arcs if tag in dialects.ARC_ELEMENTS else drawing.nodes).append(record)
+        _read_labels(record, element)
+        seen.update(record.labels)
+        element.clear(keep_tail=True)
+    is_reconnet = top.net.labels.get("type", "").lower() in dialects.RECONNET_ROOT_TYPES
+    is_reconnet |= not seen.isdisjoint(dialects.RECONNET_LABELS)
+    return Document(top.net, [drawing for _, drawing in top.subnets], top.nodes, is_reconnet)
+
+
+def _opened(container: Record, parent: Record, drawing: Drawing) -> tuple[Record, Drawing]:
+    if container.tag == "page":
+        drawing.pages.append(container)
+        return container, drawing
+    drawing.subnets.append((parent, inner := Drawing(container)))
+    return container, inner
+
+
+def _refuse_hidden_nodes(container: Record, element: Element) -> None:
+    """An unknown element that holds nodes, or is an arc, cannot be left out with just a warning."""
+    for child in element:
+        tag = local_name(str(child.tag))
+        if tag not in _TAGS and tag.lower() not in dialects.HARMLESS:
+            holds_nodes = any(local_name(str(inner.tag)).lower() in _TAGS for inner in child.iter())
+            if holds_nodes or "source" in child.attrib:
+                raise container.error(f"has nodes or arcs in <{tag}>, which is not supported")
+
+
+@lru_cache(maxsize=1024)
+def _label(tag: str) -> str:
+    return local_name(tag).lower()
+
+
+def _read_labels(record: Record, element: Element) -> None:
+    labels = record.labels
+    for attribute, value in element.items():
+        labels[_label(attribute)] = value.strip()
+    for child in element:
+        label = _label(child.tag)
+        if label == "graphics":
+            _read_graphics(record, child)
+        elif label == "toolspecific":
+            _read_toolspecific(record, child)
+        elif label in _TAGS or local_name(str(child.tag)) in _TAGS:
+            if record.tag != "pnml" and record.tag not in dialects.CONTAINERS:
+                raise record.error(f"has a <{label}> inside it")
+        else:
+            _add(record, label, "" if label in dialects.HARMLESS else _text(child))
+    if dialects.POSITION[0] in labels:
+        record.position = _position(*map(labels.get, dialects.POSITION))
+
+
+def _add(record: Record, label: str, text: str) -> None:
+    earlier = record.labels.setdefault(label, text)
+    if earlier == text:
+        return
+    if label in dialects.KNOWN and label not in dialects.NAME and label not in dialects.IGNORED:
+        raise record.error(f"has two values for {label}: {excerpt(earlier)} and {excerpt(text)}")
+    record.labels[label] = text or earlier
+
+
+def _text(label: Element) -> str:
+    """Tools put the text in `<text>`, in `<value>`, in the attribute `value` or in the label itself.
+
+    Markup in its place comes out as `<tag>`, so that it is never taken for an empty label.
+    """
+    texts = []
+    markup = ""
+    for child in label:
+        tag = _label(child.tag)
+        if tag in _CONTENT and not len(child):
+            texts.append((child.text or "").strip())
+        elif tag not in _DECORATION:
+            markup = f"<{tag}>"
+        if child.tail and not child.tail.isspace():
+            texts.append(child.tail.strip())
+    return " ".join(texts) or label.get("value", "").strip() or (label.text or "").strip() or markup
+
+
+def _read_toolspecific(record: Record, element: Element) -> None:
+    tool = element.get("tool", "").lower()
+    if tool == extension.TOOL:
+        if element.get("version") != extension.VERSION:
+            raise record.error(f"was written by a later rpnx (format {excerpt(element.get('version', ''))}); upgrade")
+        record.labels.update((f"{tool}/{key}", extension.decoded(value)) for key, value in element.items())
+    elif tool == "reconnet":
+        record.labels["tool/reconnet"] = ""
+    for child in element:
+        if (label := _tool_label(child.tag)) in dialects.KNOWN:
+            _add(record, label, _text(child))
+
+
+@lru_cache(maxsize=1024)
+def _tool_label(tag: str) -> str:
+    return f"toolspecific/{_label(tag)}"
+
+
+def _read_graphics(record: Record, graphics: Element) -> None:
+    """A picture that makes no sense is no reason to refuse a net."""
+    for child in graphics:
+        tag = _label(child.tag)
+        if tag == "position":
+            record.position = _position(child.get("x"), child.get("y"))
+        elif tag == "color":
+            try:
+                red, green, blue = (min(max(int(child.get(channel, "")), 0), 255) for channel in "rgb")
+            except ValueError:
+                continue
+            record.colour = (red, green, blue)
+
+
+def _position(x: str | None, y: str | None) -> tuple[float, float] | None:
+    try:
+        position = float(x or ""), float(y or "")
+    except ValueError:
+        return None
+    return position if math.isfinite(sum(position)) else None

@@ -1,0 +1,64 @@
+"""A PNML file is a net or a ReConNet rule."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+from rpnx.frontends.notices import Notices
+from rpnx.frontends.pnml import dialects, extension, features
+from rpnx.frontends.pnml.composition import chosen_net
+from rpnx.frontends.pnml.document import Document, Drawing, read_document
+from rpnx.frontends.pnml.nets import build_net
+from rpnx.frontends.xml_file import excerpt, integer
+from rpnx.ir.errors import InputError, Location
+from rpnx.ir.net import Net
+from rpnx.ir.rule import Rule
+
+
+class NetFile(NamedTuple):
+    net: Net
+    name: str
+    location: Location
+
+
+class RuleFile(NamedTuple):
+    rule: Rule
+    order: int
+    """Its place among the rules of the model that it was written from; 0 where the names give the order."""
+
+
+def read_file(path: Path, notices: Notices, net: str | None = None) -> NetFile | RuleFile:
+    """`net` chooses among several nets. What is ignored goes to `notices`."""
+    document = read_document(path)
+    root = document.root
+    features.review_labels([root], notices)
+    if document.is_rule:
+        order = integer(root.labels.get(extension.ORDER, "0"), "the order of the rule", root.location)
+        return RuleFile(_rule(document, root.name or path.stem, notices), order)
+    drawing = chosen_net(document, net, notices)
+    name = root.name or drawing.net.name or path.stem
+    return NetFile(build_net(drawing, document.is_reconnet, notices), name, drawing.net.location)
+
+
+def _rule(document: Document, name: str, notices: Notices) -> Rule:
+    parts: dict[str, list[Drawing]] = {part: [] for part in dialects.RULE_PARTS}
+    for drawing in document.drawings:
+        part = drawing.net.labels.get("nettype", "")
+        if part.upper() not in parts:
+            found = f"the nettype {excerpt(part)}" if part else "no nettype"
+            raise drawing.net.error(f"has {found}; the nets of a rule are L, K, R or NAC")
+        parts[part.upper()].append(drawing)
+    for part in "LKR":
+        if len(parts[part]) > 1:
+            raise parts[part][1].net.error(f"is a second {part} in rule {name!r}")
+        if not parts[part] and part != "K":
+            raise InputError(f"rule {name!r} has no <net> with nettype {part}", document.root.location)
+    sides = [*parts["L"], *parts["R"]]
+    left, right, *nacs = (build_net(drawing, True, notices) for drawing in (*sides, *parts["NAC"]))
+    in_left, in_right = ({node.id for node in side.nodes} for side in sides)
+    for gluing in parts["K"]:
+        if {node.id for node in gluing.nodes} not in (in_left | in_right, in_left & in_right, set()):
+            message = "K is neither the union nor the intersection of L and R, and is ignored: equal ids are kept"
+            notices.add(message, f"rule {name!r}", gluing.net.location)
+    return Rule(name, left, right, tuple(nacs), location=document.root.location)
