@@ -60,7 +60,7 @@ def read_properties(path: Path, model: Model) -> tuple[f.Property, ...]:
         formulas = element.findall("{*}formula")
         if len(formulas) != 1:
             raise reader.error(element, f"property {excerpt(name)} needs one <formula>, and has {len(formulas)}")
-        formula = reader.formula(*reader.operands(formulas[0], 1), depth=1)
+        formula = reader.formula(reader.operands(formulas[0], 1)[0], depth=1)
         logics = _LOGIC.findall(name.lower()) or _LOGIC.findall(path.stem.lower())
         kind, formula = _classified(formula, logics[-1] if logics else None, reader.location(element))
         properties[name] = f.Property(kind, formula, name=name)

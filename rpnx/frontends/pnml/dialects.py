@@ -91,7 +91,8 @@ ANY_TIME = "[0,inf)"
 # Telling the tools apart, where one spelling has two meanings
 
 RECONNET_ROOT_TYPES = ("petrinet", "rule")
-RECONNET_LABELS = frozenset({"placename", "transitionname", "transitionrenew", "nettype", "nodesize", "tool/reconnet"})
+RECONNET_TOOL = "tool/reconnet"
+RECONNET_LABELS = frozenset({"placename", "transitionname", "transitionrenew", "nettype", "nodesize", RECONNET_TOOL})
 """In a file with one of these, an inscription is the arc's name."""
 PIPE_NET_TYPE = "P/T net"
 PIPE_NET_LABEL = "token"
@@ -151,27 +152,24 @@ IGNORED = {
 
 HARMLESS = frozenset(
     {
-        *("graphics", "toolspecific", "description", "documentation", "comment", "label", "text"),
+        *("graphics", "toolspecific", "description", "documentation", "comment", "label"),
         *("declaration", "finalmarkings", "finalmarking", "variables", "invisible", "schemalocation"),
         # PIPE. Rates weigh the choices that a net has, and change none.
-        *("token", "tokenclass", "labels", "definition", "stategroup", "arcpath", "orientation"),
+        *("labels", "definition", "stategroup", "arcpath", "orientation"),
         *("rate", "parameter", "markingparameter", "infiniteserver"),
         # TAPAAL
         *("angle", "displayname", "nameoffsetx", "nameoffsety", "markingoffsetx", "markingoffsety"),
         *("query", "k-bound", "feature", "constant"),
     }
 )
-STRUCTURAL = ("id", "source", "target", "ref", "type", "version", COMPONENT_SWITCH)
-KNOWN = HARMLESS.union(
-    STRUCTURAL,
-    (TRANSITION_LABEL, RENEW, INSCRIPTION),
-    NAME,
-    MARKING,
-    WEIGHT,
-    ARC_TYPE,
-    ARC_FLAGS,
-    POSITION,
-    CAPACITY,
-    RECONNET_LABELS,
-    IGNORED,
-)
+
+_EVERYWHERE = HARMLESS.union(("id", "type", RECONNET_TOOL), NAME, POSITION)
+_OF_NETS = _EVERYWHERE.union(("version", "nettype", "nodesize", "tokenclass", PIPE_NET_LABEL, COMPONENT_SWITCH))
+KNOWN = {
+    **dict.fromkeys(("pnml", *CONTAINERS), _OF_NETS),
+    **dict.fromkeys(("place", "shared-place"), _EVERYWHERE.union(MARKING, CAPACITY)),
+    **dict.fromkeys(("transition", "shared-transition"), _EVERYWHERE.union((TRANSITION_LABEL, RENEW))),
+    **dict.fromkeys(REFERENCES, _EVERYWHERE.union(("ref",))),
+    **dict.fromkeys(ARC_ELEMENTS, _EVERYWHERE.union(("source", "target", INSCRIPTION), WEIGHT, ARC_TYPE, ARC_FLAGS)),
+}
+"""By element, the labels that are read or harmless."""

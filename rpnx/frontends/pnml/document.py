@@ -13,6 +13,7 @@ from rpnx.ir.errors import InputError, Location
 
 _NODES = ("place", "transition", *dialects.REFERENCES)
 _TAGS = frozenset({"pnml", *dialects.CONTAINERS, *_NODES, *dialects.SHARED_NODES, *dialects.ARC_ELEMENTS})
+_STRUCTURE = frozenset(tag.lower() for tag in _TAGS)
 _CONTENT = ("text", "value")
 _DECORATION = ("graphics", "toolspecific")
 
@@ -117,7 +118,7 @@ def _refuse_hidden_nodes(container: Record, element: Element) -> None:
     for child in element:
         tag = local_name(str(child.tag))
         if tag not in _TAGS and tag.lower() not in dialects.HARMLESS:
-            holds_nodes = any(local_name(str(inner.tag)).lower() in _TAGS for inner in child.iter())
+            holds_nodes = any(_label(str(inner.tag)) in _STRUCTURE for inner in child.iter())
             if holds_nodes or "source" in child.attrib:
                 raise container.error(f"has nodes or arcs in <{tag}>, which is not supported")
 
@@ -132,12 +133,12 @@ def _read_labels(record: Record, element: Element) -> None:
     for attribute, value in element.items():
         labels[_label(attribute)] = value.strip()
     for child in element:
-        label = _label(child.tag)
+        label = _label(str(child.tag))
         if label == "graphics":
             _read_graphics(record, child)
         elif label == "toolspecific":
             _read_toolspecific(record, child)
-        elif label in _TAGS or local_name(str(child.tag)) in _TAGS:
+        elif label in _STRUCTURE:
             if record.tag != "pnml" and record.tag not in dialects.CONTAINERS:
                 raise record.error(f"has a <{label}> inside it")
         else:
@@ -150,7 +151,8 @@ def _add(record: Record, label: str, text: str) -> None:
     earlier = record.labels.setdefault(label, text)
     if earlier == text:
         return
-    if label in dialects.KNOWN and label not in dialects.NAME and label not in dialects.IGNORED:
+    is_read = label in dialects.KNOWN[record.tag] and label not in dialects.HARMLESS
+    if is_read and label not in (*dialects.NAME, dialects.PIPE_NET_LABEL):
         raise record.error(f"has two values for {label}: {excerpt(earlier)} and {excerpt(text)}")
     record.labels[label] = text or earlier
 
@@ -163,7 +165,7 @@ def _text(label: Element) -> str:
     texts = []
     markup = ""
     for child in label:
-        tag = _label(child.tag)
+        tag = _label(str(child.tag))
         if tag in _CONTENT and not len(child):
             texts.append((child.text or "").strip())
         elif tag not in _DECORATION:
@@ -180,9 +182,10 @@ def _read_toolspecific(record: Record, element: Element) -> None:
             raise record.error(f"was written by a later rpnx (format {excerpt(element.get('version', ''))}); upgrade")
         record.labels.update((f"{tool}/{key}", extension.decoded(value)) for key, value in element.items())
     elif tool == "reconnet":
-        record.labels["tool/reconnet"] = ""
+        record.labels[dialects.RECONNET_TOOL] = ""
     for child in element:
-        if (label := _tool_label(child.tag)) in dialects.KNOWN:
+        label = _tool_label(str(child.tag))
+        if label in dialects.KNOWN[record.tag] or label in dialects.IGNORED:
             _add(record, label, _text(child))
 
 
@@ -194,7 +197,7 @@ def _tool_label(tag: str) -> str:
 def _read_graphics(record: Record, graphics: Element) -> None:
     """A picture that makes no sense is no reason to refuse a net."""
     for child in graphics:
-        tag = _label(child.tag)
+        tag = _label(str(child.tag))
         if tag == "position":
             record.position = _position(child.get("x"), child.get("y"))
         elif tag == "color":

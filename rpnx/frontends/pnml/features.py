@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects
@@ -10,8 +10,6 @@ from rpnx.frontends.pnml.document import Drawing, Record
 from rpnx.frontends.xml_file import excerpt
 
 NOT_COLOURED = "coloured nets are not supported, so unfold it to a P/T net"
-
-_PLAIN = dialects.KNOWN.difference(dialects.IGNORED)
 
 
 def review(drawing: Drawing, notices: Notices) -> None:
@@ -37,9 +35,10 @@ def review(drawing: Drawing, notices: Notices) -> None:
     review_labels(records, notices, uniform)
 
 
-def review_labels(records: Iterable[Record], notices: Notices, without_effect: Iterable[str] = ()) -> None:
-    plain = _PLAIN.union(without_effect)
+def review_labels(records: Iterable[Record], notices: Notices, without_effect: Collection[str] = ()) -> None:
+    plain_by_tag = {tag: known.union(without_effect) for tag, known in dialects.KNOWN.items()}
     for record in records:
+        plain = plain_by_tag[record.tag]
         if plain.issuperset(record.labels):
             continue
         titles = []

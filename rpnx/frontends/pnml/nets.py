@@ -33,7 +33,7 @@ def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices) -> Net:
 
 
 def _id(node: Record) -> str:
-    return node.labels.get(extension.ID) or node.id
+    return node.labels.get(extension.ID, node.id)
 
 
 def _nodes_by_id(records: list[Record]) -> dict[str, Record]:

@@ -37,7 +37,9 @@ def read_file(path: Path, notices: Notices, net: str | None = None) -> NetFile |
         order = integer(root.labels.get(extension.ORDER, "0"), "the order of the rule", root.location)
         return RuleFile(_rule(document, root.name or path.stem, notices), order)
     drawing = chosen_net(document, net, notices)
-    name = root.name or drawing.net.name or path.stem
+    # Many tools give every net one name, so a file's own name says more, unless it is a stock name too.
+    stem_tells = path.stem.lower() not in ("model", "net") and net is None
+    name = root.name or (path.stem if stem_tells else drawing.net.name or net or path.stem)
     return NetFile(build_net(drawing, document.is_reconnet, notices), name, drawing.net.location)
 
 
