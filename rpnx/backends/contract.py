@@ -60,8 +60,8 @@ class Task:
     model: Model
     bounds: Bounds
     queries: tuple[Query, ...]
-    lower: Callable[[Bounds, Sequence[Formula]], System] = field(repr=False)
-    """Lowers the model together with some formulas. Raises `Unsupported` where that would explode."""
+    lower: Callable[[Bounds, Sequence[Formula], frozenset[str]], System] = field(repr=False)
+    """`Lowering.system` for this model."""
     memory: int = 4 * 2**30
     """The bytes that a command may use before it is ended."""
     disabled: frozenset[str] = frozenset()
@@ -69,9 +69,14 @@ class Task:
     options: Mapping[str, str] = field(default_factory=dict)
     """Settings for this checker, among those that `Backend.options` declares."""
 
-    def system(self) -> System:
-        """The guarded steps, with one lowered formula for each query."""
-        return self.lower(self.bounds, [query.formula for query in self.queries])
+    def system(self, *without: str) -> System:
+        """The guarded steps, with one lowered formula for each query, and without some more techniques.
+
+        Raises `Unsupported` where the lowering would explode.
+        """
+        if any(query.logic != "invariant" for query in self.queries):
+            without += ("slicing",)
+        return self.lower(self.bounds, [query.formula for query in self.queries], self.disabled.union(without))
 
 
 class Execution(Protocol):

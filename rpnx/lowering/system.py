@@ -57,7 +57,11 @@ class GuardedStep(NamedTuple):
     guard: f.Formula
     """A state formula over `Constraint`; mostly a conjunction of constraints on single variables."""
     updates: tuple[tuple[int, Linear], ...]
-    """Simultaneous assignments, sorted by variable. There may be none: the step then leads to the same state."""
+    """Simultaneous assignments, sorted by variable. There may be none: the step then leads to the same state.
+
+    Most have the form `x := x + c`. `algebra.assignments` gives them as constants where it can, and `algebra.changes`
+    as what they add.
+    """
 
     def after(self, vector: Vector) -> Vector:
         changed = list(vector)
@@ -83,6 +87,8 @@ class System:
     """
     cut_off: int | None = None
     """The number of the cut-off flag."""
+    notes: tuple[str, ...] = ()
+    """The user's text, for comments: how to read off what has no variable of its own."""
 
     @property
     def initial(self) -> Vector:

@@ -1,0 +1,88 @@
+"""Bounds that hold however the net is rewired.
+
+The census counts places and their tokens by name and capacity. A rule, and every transition that can ever exist, has
+the same effect on it at every match, so its invariants bound the pools before any match has been listed.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rpnx.ir.formula import Matched
+from rpnx.ir.model import Model
+from rpnx.ir.net import Net, Place
+from rpnx.ir.rule import Rule
+from rpnx.lowering import invariants
+from rpnx.lowering.algebra import combination, plus
+from rpnx.lowering.system import Linear
+
+Kind = tuple[str, int | None]
+
+
+class Census(NamedTuple):
+    slots: dict[int, int]
+    """How many slots each pool needs at most, where that is known."""
+    tokens: dict[Kind, int]
+    """How many tokens all places of a kind hold together at most, where that is known."""
+
+
+def kind_of(place: Place) -> Kind:
+    return place.name, place.capacity
+
+
+def take_census(model: Model) -> Census:
+    nets = [model.net, *(part for rule in model.rules for part in (rule.left, rule.right))]
+    kinds = dict.fromkeys(kind_of(place) for net in nets for place in net.places)
+    # Quantity 2n is the tokens on the places of kind n, and 2n + 1 is their number.
+    number = {kind: 2 * index for index, kind in enumerate(kinds)}
+    initial = [0] * (2 * len(kinds))
+    for place in model.net.places:
+        initial[number[kind_of(place)]] += place.tokens
+        initial[number[kind_of(place)] + 1] += 1
+    effects = list(_firings(model.net, number))
+    for rule in model.rules:
+        effects += [*_firings(rule.right, number), *_applications(model, rule, number)]
+    pools = model.naming.pools
+    wanted = [number[kind_of(pool.place)] + offset for offset in (1, 0) for pool in pools.values()]
+    bounds: dict[int, int] = {}
+    for invariant in invariants.cover(initial, effects, wanted):
+        invariants.tighten(bounds, invariant)
+
+    deleted = {kind_of(place) for rule in model.rules for place in rule.deleted}
+    slots = {}
+    for index, pool in pools.items():
+        count = number[kind_of(pool.place)] + 1
+        if count in bounds:
+            lasting = 0 if kind_of(pool.place) in deleted else initial[count] - pool.preloaded
+            slots[index] = bounds[count] - lasting
+    return Census(slots, {kind: bounds[number[kind]] for kind in kinds if number[kind] in bounds})
+
+
+def _firings(net: Net, number: dict[Kind, int]) -> Iterator[invariants.Column]:
+    """A reset only takes more away, so leaving it out keeps every bound sound."""
+    for transition in net.transitions:
+        added: Counter[int] = Counter()
+        for place, kind, weight in transition.arcs:
+            added[number[kind_of(net.place[place])]] += {"input": -weight, "output": weight}.get(kind, 0)
+        yield tuple(sorted(entry for entry in added.items() if entry[1]))
+
+
+def _applications(model: Model, rule: Rule, number: dict[Kind, int]) -> list[invariants.Column]:
+    position = {Matched(place.id): index for index, place in enumerate(rule.left.places)}
+    parts: dict[int, list[tuple[int, Linear]]] = {}
+
+    def add(place: Place, sign: int, tokens: Linear) -> None:
+        parts.setdefault(number[kind_of(place)], []).append((sign, tokens))
+        parts.setdefault(number[kind_of(place)] + 1, []).append((sign, Linear((), 1)))
+
+    for index, place in enumerate(rule.left.places):
+        add(place, -1, plus(index))
+    for place in rule.right.places:
+        terms, constant = rule.outcome[place.id]
+        reads = [(factor, plus(position[term])) for factor, term in terms if isinstance(term, Matched)]
+        add(place, 1, combination(reads, constant))
+    exact = model.exact_places(rule)
+    ranges = [(place.tokens, place.tokens if place in exact else None) for place in rule.left.places]
+    return invariants.columns({quantity: combination(sums) for quantity, sums in parts.items()}, ranges.__getitem__)

@@ -1,0 +1,111 @@
+"""The passes of the lowering, in their order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from threading import Lock
+from typing import NamedTuple
+
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.errors import Unsupported
+from rpnx.ir.formula import Formula
+from rpnx.ir.model import Model
+from rpnx.lowering import ranges, reduction
+from rpnx.lowering.census import Census, kind_of, take_census
+from rpnx.lowering.effort import Effort
+from rpnx.lowering.encoding import Encoding
+from rpnx.lowering.grounding import Grounding, Slots
+from rpnx.lowering.system import System
+
+_LARGEST_PROVED_POOL = 32
+"""A pool that is proved to need more than this starts at the guess all the same: a counterexample may need few."""
+
+
+class _Grounded(NamedTuple):
+    """What does not depend on the formulas, or on any bound but the pools."""
+
+    encoding: Encoding
+    system: System
+    groups: list[list[int]]
+
+
+class Lowering:
+    """Lowers one model. Threads may share it, and then share its work."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._lock = Lock()
+        self._latest: tuple[object, _Grounded | Unsupported] | None = None
+
+    def system(
+        self,
+        bounds: Bounds,
+        formulas: Sequence[Formula] = (),
+        disabled: frozenset[str] = frozenset({"slicing"}),
+        poll: Callable[[], None] = lambda: None,
+    ) -> System:
+        """The guarded steps. `poll` is called often, and may raise to stop the work. Slicing suits only invariants."""
+        encoding, system, groups = self._grounded(bounds, disabled, poll)
+        system = replace(system, formulas=tuple(map(encoding.lower, formulas)))
+        if "slicing" not in disabled:
+            system = reduction.sliced(system)
+        poll()
+        system = ranges.with_cut_off(system, bounds)
+        poll()
+        system, numbers = reduction.eliminated(system, reduction.determined(system, "invariants" not in disabled))
+        poll()
+        if "one-hot" not in disabled:
+            whole = [[numbers[member] for member in group] for group in groups if all(m in numbers for m in group)]
+            system = reduction.one_hot(system, whole) if whole else system
+        return system
+
+    @cached_property
+    def _census(self) -> Census:
+        return take_census(self._model) if self._model.naming.pools else Census({}, {})
+
+    def _slots(self, bounds: Bounds, census: Census) -> dict[int, Slots]:
+        slots = {}
+        for number, pool in self._model.naming.pools.items():
+            proved = census.slots.get(number)
+            guess = None if bounds.pool is None else pool.preloaded + bounds.pool
+            allowance = 0 if "pool" in bounds.fixed else _LARGEST_PROVED_POOL
+            if proved is not None and (guess is None or proved <= max(guess, allowance)):
+                slots[number] = Slots(proved, True)
+            elif guess is not None:
+                slots[number] = Slots(guess, False)
+            else:
+                raise Unsupported(f"rule {pool.rule!r} may create places {pool.place.name!r} without end")
+        return slots
+
+    def _grounded(self, bounds: Bounds, disabled: frozenset[str], poll: Callable[[], None]) -> _Grounded:
+        while not self._lock.acquire(timeout=0.05):
+            poll()
+        try:
+            derive, exclude = "invariants" not in disabled, "exclusion" not in disabled
+            census = self._census if derive else Census({}, {})
+            slots = self._slots(bounds, census)
+            key = (slots, derive, exclude)
+            if self._latest is None or self._latest[0] != key:
+                try:
+                    grounding = Grounding(self._model, slots, Effort(self._model, poll), exclude)
+                    self._latest = key, self._encoded(grounding, census, derive)
+                except Unsupported as refusal:
+                    self._latest = key, refusal
+            if isinstance(result := self._latest[1], Unsupported):
+                raise result
+            return result
+        finally:
+            self._lock.release()
+
+    def _encoded(self, grounding: Grounding, census: Census, derive: bool) -> _Grounded:
+        encoding = Encoding(grounding)
+        system = ranges.without_dead_steps(System(tuple(encoding.variables), tuple(encoding.steps)))
+        if not derive:
+            return _Grounded(encoding, system, [])
+        grounding.effort.poll()
+        kinds = {variable: kind_of(self._model.place(place)) for place, variable in encoding.tokens.items()}
+        system = ranges.with_bounds(system, {n: census.tokens[k] for n, k in kinds.items() if k in census.tokens})
+        bounds, groups = ranges.place_invariants(system)
+        return _Grounded(encoding, ranges.with_bounds(system, bounds), groups)

@@ -1,0 +1,108 @@
+"""A range for every variable: proved where that is possible, else guessed and guarded by the cut-off flag."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from rpnx.ir import formula as f
+from rpnx.ir.bounds import BoundKind, Bounds, Overflow
+from rpnx.lowering import invariants
+from rpnx.lowering.algebra import at_most, changes, compare, narrowed, ranges_of, simplified, split
+from rpnx.lowering.encoding import CUT_OFF
+from rpnx.lowering.system import GuardedStep, Linear, System
+
+_WIDEST_PROVED = 1023
+"""A proved bound above this is used only once the guess has reached it: wide variables slow symbolic checkers down."""
+
+
+def with_bounds(system: System, bounds: dict[int, int]) -> System:
+    """The system with these bounds too, where they are tighter."""
+    variables = list(system.variables)
+    for number, bound in bounds.items():
+        known = variables[number].bound
+        if known is None or bound < known:
+            variables[number] = variables[number]._replace(bound=bound)
+    return replace(system, variables=tuple(variables))
+
+
+def without_dead_steps(system: System) -> System:
+    """Drop each step that waits for a variable which nothing raises; such a variable is bounded by its start."""
+    ranges, initial = ranges_of(system.variables), system.initial
+    waiting: dict[int, list[int]] = defaultdict(list)
+    unmet = []
+    for number, step in enumerate(system.steps):
+        lacking = [variable for variable, (low, _) in split(step.guard, ranges)[0].items() if low > initial[variable]]
+        unmet.append(len(lacking) + (step.guard == f.FALSE))
+        for variable in lacking:
+            waiting[variable].append(number)
+    raised: set[int] = set()
+    possible = [number for number, count in enumerate(unmet) if not count]
+    for number in possible:
+        for variable, value in system.steps[number].updates:
+            only_lowers = value.terms in ((), ((variable, 1),)) and value.constant <= 0
+            if not only_lowers and variable not in raised:
+                raised.add(variable)
+                for other in waiting[variable]:
+                    unmet[other] -= 1
+                    if not unmet[other]:
+                        possible.append(other)
+    still = {number: start for number, start in enumerate(initial) if number not in raised and number != CUT_OFF}
+    return with_bounds(replace(system, steps=tuple(system.steps[number] for number in sorted(possible))), still)
+
+
+def place_invariants(system: System) -> tuple[dict[int, int], list[list[int]]]:
+    """The bounds that invariants prove, and the groups of variables whose sum never exceeds 1."""
+    ranges, count = ranges_of(system.variables), len(system.variables)
+    # A slot that is free counts as a quantity too: a worker is idle, busy or not yet hired.
+    flags = [number for number, variable in enumerate(system.variables) if variable.kind == "live"]
+    absence = {number: count + index for index, number in enumerate(flags)}
+    effects = []
+    for step in system.steps:
+        added = changes(step, ranges)
+        added |= {absence[n]: Linear((), -change.constant) for n, change in added.items() if n in absence}
+        effects += invariants.columns(added, narrowed(ranges, split(step.guard, ranges)[0]))
+    initial = [*system.initial, *(1 - system.variables[number].initial for number in flags)]
+    wanted = [number for number, variable in enumerate(system.variables) if variable.bound not in (0, 1)]
+    bounds: dict[int, int] = {}
+    groups = []
+    for invariant in invariants.cover(initial, effects, wanted):
+        invariants.tighten(bounds, invariant)
+        if set(invariant.weights.values()) == {invariant.total} and max(invariant.weights) < count:
+            groups.append(sorted(invariant.weights))
+    return {number: bound for number, bound in bounds.items() if number < count}, groups
+
+
+def with_cut_off(system: System, bounds: Bounds) -> System:
+    """Guess a bound for each variable that lacks one, and send the steps that would pass it to the cut-off."""
+    guessed: dict[int, int] = {}
+    for number, variable in enumerate(system.variables):
+        if variable.kind == "tokens" or variable.kind == "copies":
+            guess = bounds.tokens if variable.kind == "tokens" else bounds.copies
+            if guess is not None:
+                guess = max(guess, variable.initial)
+                trusted = guess if variable.kind in bounds.fixed else max(guess, _WIDEST_PROVED)
+                if variable.bound is None or variable.bound > trusted:
+                    guessed[number] = guess
+    system = with_bounds(system, guessed)
+    ranges = ranges_of(system.variables)
+    steps = []
+    passing: dict[int, list[f.Formula]] = defaultdict(list)
+    for step in system.steps:
+        within = []
+        for number, value in step.updates:
+            if number in guessed:
+                within.append(compare(value, "<=", guessed[number]))
+                passing[number].append(simplified(f.all_of([step.guard, f.negation(within[-1])]), ranges))
+        steps.append(step._replace(guard=f.all_of([step.guard, *within])) if within else step)
+    for number, guards in sorted(passing.items()):
+        variable = system.variables[number]
+        kind: BoundKind = "tokens" if variable.kind == "tokens" else "copies"
+        about = f"{variable.about} would pass {variable.bound}"
+        if (guard := f.any_of(guards)) != f.FALSE:
+            steps.append(GuardedStep(Overflow(kind, repr(variable.name)), about, guard, ((CUT_OFF, Linear((), 1)),)))
+    if not any(isinstance(step.origin, Overflow) for step in steps):
+        return with_bounds(replace(system, steps=tuple(steps), cut_off=None), {CUT_OFF: 0})
+    running = at_most(CUT_OFF, 0)
+    steps = [step._replace(guard=f.all_of([step.guard, running])) for step in steps]
+    return replace(system, steps=tuple(steps), cut_off=CUT_OFF)
