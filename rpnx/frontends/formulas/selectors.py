@@ -1,0 +1,142 @@
+"""What the names and ids in an atom stand for in a model."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Literal
+
+from rpnx.frontends.formulas.lexer import Lexeme, Source, quote, unquote
+from rpnx.frontends.formulas.syntax import Tree
+from rpnx.ir.errors import suggestion
+from rpnx.ir.formula import Compare, Formula, Quantity, Selection, Sum, all_of
+from rpnx.ir.model import Model
+from rpnx.ir.net import UNBOUNDED, Net, Place, Transition
+
+Node = Place | Transition
+Sort = Literal["place", "transition"]
+_OTHER: dict[Sort, Sort] = {"place": "transition", "transition": "place"}
+
+
+def _sort(node: Node) -> Sort:
+    return "place" if isinstance(node, Place) else "transition"
+
+
+def _names(nodes: Iterable[Node]) -> dict[Sort, set[str]]:
+    names: dict[Sort, set[str]] = {"place": set(), "transition": set()}
+    for node in nodes:
+        names[_sort(node)].add(node.name)
+    return names
+
+
+def _spelled(source: Source, lexeme: Lexeme) -> str:
+    text = lexeme.text.removeprefix("#")
+    return unquote(source, text, lexeme.offset) if text.startswith('"') else text
+
+
+class Vocabulary:
+    """The initial net, the nodes that rules create, all nodes that rules have, and the rules' names."""
+
+    def __init__(self, net: Net, created: Sequence[Node], in_rules: Sequence[Node], rules: Sequence[str]) -> None:
+        self._net = net
+        self._created = created
+        self._in_rules = in_rules
+        self._rules = rules
+
+    @classmethod
+    def of(cls, model: Model) -> Vocabulary:
+        created: list[Node] = []
+        in_rules: list[Node] = []
+        for rule in model.rules:
+            created += (*rule.created, *rule.right.transitions)
+            for part in (rule.left, rule.right, *rule.nacs):
+                in_rules += (*part.places, *part.transitions)
+        return cls(model.net, created, in_rules, list(model.rule))
+
+    @cached_property
+    def live_names(self) -> dict[Sort, set[str]]:
+        """The names that a live node can have."""
+        return _names((*self._net.places, *self._net.transitions, *self._created))
+
+    @cached_property
+    def _names_in_rules(self) -> dict[Sort, set[str]]:
+        return _names(self._in_rules)
+
+    def rules(self, source: Source, selectors: Tree) -> tuple[str, ...]:
+        names = []
+        for selector in selectors.branches:
+            name = _spelled(source, selector.lexemes[0])
+            if name not in self._rules or len(selector.lexemes) > 1:
+                hint = suggestion(name, self._rules) if self._rules else "; the model has no rules"
+                raise source.error(f"no rule is named {name!r}{hint}", selector.offset)
+            names.append(name)
+        return tuple(dict.fromkeys(names))
+
+    def selection(self, source: Source, selectors: Tree, sort: Sort) -> Selection:
+        parts = [self._select(source, selector, sort) for selector in selectors.branches]
+        names = dict.fromkeys(name for part in parts for name in part.names)
+        return Selection(tuple(names), tuple(dict.fromkeys(node for part in parts for node in part.ids)))
+
+    def covering(self, source: Source, selectors: Tree) -> Formula:
+        """`reachable(...)`. A token that an id claims cannot also serve for that place's name."""
+        wanted = Counter(self._select(source, selector, "place") for selector in selectors.branches)
+        for selection, count in list(wanted.items()):
+            for place in selection.ids:
+                if (namesakes := Selection((self._net.place[place].name,))) in wanted:
+                    wanted[namesakes] += count
+        return all_of(
+            Compare(Sum(((1, Quantity("tokens", selection)),)), ">=", Sum((), count))
+            for selection, count in wanted.items()
+        )
+
+    def _initial(self, sort: Sort) -> dict[str, Place] | dict[str, Transition]:
+        return self._net.place if sort == "place" else self._net.transition
+
+    def _select(self, source: Source, selector: Tree, sort: Sort) -> Selection:
+        if len(selector.lexemes) > 1:
+            return self._as_in_the_paper(source, selector, sort)
+        lexeme = selector.lexemes[0]
+        word, by_id = _spelled(source, lexeme), lexeme.text.startswith("#")
+        if found := self._find(word, by_id, sort):
+            return found
+        # Traces show a place whose name repeats as `A#3`.
+        name, _, tail = word.rpartition("#")
+        if not by_id and (node := self._initial(sort).get(tail)) and node.name == name:
+            return Selection(ids=(tail,))
+        raise source.error(self._not_found(word, by_id, sort), lexeme.offset)
+
+    def _find(self, word: str, by_id: bool, sort: Sort) -> Selection | None:
+        if not by_id and word in self.live_names[sort]:
+            return Selection(names=(word,))
+        if word in self._initial(sort):
+            return Selection(ids=(word,))
+        return Selection(names=(word,)) if not by_id and word in self._names_in_rules[sort] else None
+
+    def _not_found(self, word: str, by_id: bool, sort: Sort) -> str:
+        if self._find(word, by_id, _OTHER[sort]):
+            return f"{word!r} is a {_OTHER[sort]}, but a {sort} is needed here"
+        if not by_id and word in self._rules:
+            return f"{word!r} is a rule, but a {sort} is needed here; applicable(...) asks about rules"
+        for node in self._in_rules:
+            if node.id == word and _sort(node) == sort:
+                return f"only a rule has a {sort} with the id {word!r}; select it by its name, {quote(node.name)}"
+        if by_id:
+            return f"no {sort} of the net has the id {word!r}{suggestion(word, self._initial(sort))}"
+        near = suggestion(word, self.live_names[sort] | self._names_in_rules[sort])
+        return f"no {sort} is named {word!r}{near}"
+
+    def _as_in_the_paper(self, source: Source, selector: Tree, sort: Sort) -> Selection:
+        """`p("A" | 3 | 2147483647)`: name, id and capacity, which must all be one place's."""
+        head, name, identifier, capacity = (_spelled(source, lexeme) for lexeme in selector.lexemes)
+        offsets = [lexeme.offset for lexeme in selector.lexemes]
+        if head != "p" or sort != "place":
+            raise source.error('only a place can be written in this form: p("name" | id | capacity)', offsets[0])
+        place = self._net.place.get(identifier)
+        if place is None:
+            raise source.error(self._not_found(identifier, True, sort), offsets[2])
+        if place.name != name:
+            raise source.error(f"the place with the id {identifier!r} is named {place.name!r}", offsets[1])
+        if capacity != (actual := str(UNBOUNDED if place.capacity is None else place.capacity)):
+            raise source.error(f"the place with the id {identifier!r} has the capacity {actual}", offsets[3])
+        return Selection(ids=(identifier,))

@@ -1,0 +1,138 @@
+"""The grammar of formulas, and what to tell the user when a text does not follow it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Container
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from rpnx.frontends.formulas.lexer import KEYWORDS, PREDICATES, QUANTITIES, Lexeme, Lexer, Source
+from rpnx.frontends.limits import MAX_FORMULA_DEPTH
+from rpnx.ir.errors import suggestion
+
+if TYPE_CHECKING:
+    from lark import Lark
+
+# In CTL an until fills the brackets of its quantifier, as in `E[p & q U r]`, so there it is a PATH_UNTIL.
+_GRAMMAR = """
+?formula: equivalence | equivalence PATH_UNTIL equivalence -> binary
+?equivalence: implication | equivalence IFF implication -> binary
+?implication: disjunction | disjunction IMPLIES implication -> binary
+?disjunction: conjunction (_OR conjunction)*
+?conjunction: until (_AND until)*
+?until: unary | unary UNTIL until -> binary
+?unary: PREFIX unary -> prefixed
+      | _OPEN formula _CLOSE
+      | _OPEN_SQUARE formula _CLOSE_SQUARE
+      | sum RELATION sum -> comparison
+      | PREDICATE selectors -> predicate
+      | KEYWORD -> keyword
+
+?sum: product (SIGN product)*
+?product: factor (TIMES factor)*
+?factor: number | amount | number amount -> multiple | SIGN factor -> signed
+number: NUMBER
+?amount: NAME -> variable | QUANTITY selectors -> quantity | _OPEN sum _CLOSE
+
+selectors: _OPEN selector (_COMMA selector)* _CLOSE
+selector: SELECTOR | SELECTOR _OPEN SELECTOR _BAR SELECTOR _BAR SELECTOR _CLOSE
+
+%declare PATH_UNTIL IFF IMPLIES _OR _AND UNTIL PREFIX RELATION PREDICATE KEYWORD SIGN TIMES NUMBER NAME QUANTITY
+%declare SELECTOR _OPEN _CLOSE _OPEN_SQUARE _CLOSE_SQUARE _COMMA _BAR
+"""
+_SPELLED_OUT = {"and": "&", "or": "|", "not": "!", "implies": "->", "until": "U", "V": "R"}
+
+TOO_DEEP = f"the formula is nested more than {MAX_FORMULA_DEPTH} deep"
+
+
+class Tree(NamedTuple):
+    """A rule of the grammar, with its own tokens apart from its subtrees."""
+
+    rule: str
+    lexemes: list[Lexeme]
+    branches: list[Tree]
+    depth: int
+    offset: int
+
+
+def _tree(rule: str, children: list[Any]) -> Any:
+    if rule.startswith("_"):  # Lark's own nodes for repetitions, which it extends and then inlines
+        from lark import Tree as Repetition
+
+        return Repetition(rule, children)
+    parts = [child if isinstance(child, Tree) else child.value for child in children]
+    branches = [part for part in parts if isinstance(part, Tree)]
+    lexemes = [part for part in parts if isinstance(part, Lexeme)]
+    return Tree(str(rule), lexemes, branches, 1 + max((b.depth for b in branches), default=0), parts[0].offset)
+
+
+@cache
+def _parser() -> Lark:
+    from lark import Lark
+
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", start=["formula", "sum"], tree_class=_tree)
+
+
+def parse(source: Source, start: Literal["formula", "sum"], variables: Container[str], *, ctl: bool = False) -> Tree:
+    from lark import Token, UnexpectedToken
+
+    parser = _parser().parse_interactive("", start)
+    seen: list[Lexeme] = []
+
+    def feed(lexeme: Lexeme) -> Any:
+        try:
+            result = parser.feed_token(Token("PATH_UNTIL" if ctl and lexeme.kind == "UNTIL" else lexeme.kind, lexeme))
+        except UnexpectedToken as error:
+            cause, offset = _complaint(seen, lexeme, error.expected, variables, start)
+            raise source.error(cause, offset) from None
+        seen.append(lexeme)
+        return result
+
+    for lexeme in Lexer(source, variables, arithmetic=start == "sum"):
+        feed(lexeme)
+    tree: Tree = feed(Lexeme("$END", "", len(source.text.rstrip())))
+    if tree.depth > MAX_FORMULA_DEPTH + 4:  # the innermost atom has a few levels of its own
+        raise source.error(TOO_DEEP)
+    return tree
+
+
+def _complaint(
+    seen: list[Lexeme], found: Lexeme, expected: Collection[str], variables: Container[str], start: str
+) -> tuple[str, int]:
+    """The cause of a syntax error, and its offset."""
+    whole = "formula" if start == "formula" else "expression"
+    if not seen and found.kind == "$END":
+        return f"the {whole} is empty", 0
+    last = seen[-1] if seen else found
+    for word in (last, found):
+        if word.kind == "NAME" and word.text in _SPELLED_OUT and word.text not in variables:
+            return f"write {_SPELLED_OUT[word.text]!r} for {word.text!r}", word.offset
+    if seen and last.kind == "NAME" and last.text not in variables and start == "formula":
+        if last.text in (*QUANTITIES, *PREDICATES):
+            return f"{last.text} needs names in parentheses: {last.text}(...)", last.offset
+        near = suggestion(last.text, (*KEYWORDS, *QUANTITIES, *PREDICATES))
+        return f"unknown word {last.text!r}{near or '; to ask about a place, compare its tokens(...)'}", last.offset
+    if last.kind == found.kind == "SELECTOR":
+        return "put a comma between names, and quotes round a name with spaces", found.offset
+    what = f"the {whole} ends too early" if found.kind == "$END" else f"unexpected {found.text!r}"
+    return f"{what}; expected {_wanted(seen, expected)}", found.offset
+
+
+def _wanted(seen: list[Lexeme], expected: Collection[str]) -> str:
+    for kind, words in (("SELECTOR", "a name"), ("PREFIX", "a formula"), ("NUMBER", "a number")):
+        if kind in expected:
+            return words
+    unclosed = []
+    compared = False
+    for lexeme in seen:
+        if lexeme.kind in ("_OPEN", "_OPEN_SQUARE"):
+            unclosed.append("')'" if lexeme.kind == "_OPEN" else "']'")
+        elif lexeme.kind in ("_CLOSE", "_CLOSE_SQUARE"):
+            unclosed.pop()
+        elif lexeme.kind not in ("NUMBER", "NAME", "QUANTITY", "SIGN", "TIMES", "SELECTOR", "_COMMA", "_BAR"):
+            compared = lexeme.kind in ("RELATION", "KEYWORD", "PREDICATE")
+    if seen[-1].kind == "SELECTOR":
+        return "',' or ')'" if "_COMMA" in expected or "_CLOSE" in expected else "'|'"
+    if "RELATION" in expected and not compared:
+        return "a comparison such as '>= 1'" + (f" or {unclosed[-1]}" if unclosed else "")
+    return "an operator or " + (unclosed[-1] if unclosed else "the end")
