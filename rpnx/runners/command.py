@@ -69,5 +69,5 @@ class Runner(Protocol):
     def missing(self, tool: str) -> str | None:
         """How to get the tool, or None if it is there."""
 
-    def provenance(self, tool: str) -> Provenance:
-        """Raises `ToolError` if the tool is missing."""
+    def provenance(self, tool: str, image: str | None = None) -> Provenance:
+        """Raises `ToolError` if the tool is missing. `image` is as in `Command`."""

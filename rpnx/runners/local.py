@@ -32,7 +32,7 @@ class LocalRunner:
             watch = Watch(command, cancel)
             stop: Stop | None = "signal"
             try:
-                stop = watch.overrun() or _follow(process, watch, tree, command.memory)
+                stop = _follow(process, watch, tree, command.memory)
             finally:
                 if stop is not None:
                     tree.census()  # while the command lives, its descendants can still be told
@@ -57,7 +57,7 @@ class LocalRunner:
     def missing(self, tool: str) -> str | None:
         return None if tools.find(tool) else tools.advice(tool)
 
-    def provenance(self, tool: str) -> Provenance:
+    def provenance(self, tool: str, image: str | None = None) -> Provenance:
         return Provenance(versions.version(_tool(tool)))
 
 
@@ -80,6 +80,8 @@ def _follow(process: Process, watch: Watch, tree: Tree, memory: int) -> Stop | N
     with selectors.DefaultSelector() as selector:
         selector.register(process.output, selectors.EVENT_READ)
         selector.register(process.ended, selectors.EVENT_READ)
+        watch.heed_cancel()
+        watch.start()
         process.start()
         while True:
             ready = {key.fd for key, _ in selector.select(watch.patience())}

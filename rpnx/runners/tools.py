@@ -46,16 +46,18 @@ _PROGRAMS = {
     "nusmv": _Program("NuSMV", ("NuSMV", "nusmv", "nuXmv"), "run `rpnx install nusmv`"),
     "dot": _Program("Graphviz", ("dot",), "run `sudo apt-get install graphviz` (on macOS `brew install graphviz`)"),
 }
-_MODULES = {"z3": _Module("Z3", "z3", "smt"), "nauty": _Module("nauty", "pynauty", "symmetry")}
-
-NAMES = (*_PROGRAMS, "python", *_MODULES)
+_MODULES = {
+    "z3": _Module("Z3", "z3", "smt"),
+    "nauty": _Module("nauty", "pynauty", "symmetry"),
+    "dask": _Module("Dask", "distributed", "cluster"),
+}
 
 # -P keeps the work folder off the module path.
 _PYTHON = (sys.executable, "-P")
 
 
 def find(name: str) -> Tool | None:
-    """One of `NAMES`, or else any program on the PATH."""
+    """A program or a Python module that rpnx knows, `python` itself, or else any program on the PATH."""
     if name == "python":
         return Tool(name, Path(sys.executable), "Python", _PYTHON)
     if name in _MODULES:

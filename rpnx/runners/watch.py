@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 
@@ -13,8 +14,6 @@ GLANCE = 0.05
 
 
 class Watch:
-    """Starts its clock when it is made."""
-
     def __init__(self, command: Command, cancel: threading.Event | None) -> None:
         self._cancel = cancel
         self._limits = command.seconds
@@ -22,8 +21,13 @@ class Watch:
         self._laps = 0
         self._searched = 0
         self._output = bytearray()
+        self._deadline = math.inf
         self.started = time.monotonic()
-        self._deadline = self.started + self._limits[0]
+
+    def start(self) -> None:
+        """The command itself begins now: what it took to get there is not its time."""
+        self.started = time.monotonic()
+        self._begin_lap()
 
     def record(self, chunk: bytes) -> None:
         if self.flooded:
@@ -32,9 +36,12 @@ class Watch:
         while self._lap and (position := self._output.find(self._lap, self._searched)) >= 0:
             self._searched = position + len(self._lap)
             self._laps += 1
-            self._deadline = time.monotonic() + self._limits[min(self._laps, len(self._limits) - 1)]
+            self._begin_lap()
         # The text may straddle two chunks.
         self._searched = max(self._searched, len(self._output) - len(self._lap))
+
+    def _begin_lap(self) -> None:
+        self._deadline = time.monotonic() + self._limits[min(self._laps, len(self._limits) - 1)]
 
     @property
     def flooded(self) -> bool:
@@ -44,10 +51,13 @@ class Watch:
         """How long to wait for output before asking `overrun` again."""
         return max(0.0, min(GLANCE, self._deadline - time.monotonic()))
 
-    def overrun(self) -> Stop | None:
-        """The limit that has been passed, if any. Raises `Cancelled`."""
+    def heed_cancel(self) -> None:
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled
+
+    def overrun(self) -> Stop | None:
+        """The limit that has been passed, if any. Raises `Cancelled`."""
+        self.heed_cancel()
         if self.flooded:
             return "memory"
         return "timeout" if time.monotonic() >= self._deadline else None

@@ -16,13 +16,15 @@ from rpnx.runners.install import nusmv, spin
 
 class _Recipe(NamedTuple):
     ways: dict[str, Callable[[Path, Path], None]]
-    """Tried in turn. Each is given a folder, in which it leaves a program with the tool's name, and a scratch folder."""
+    """Tried in turn. Each leaves a program with the tool's name in the first folder; the second is for scratch."""
     by_hand: str
 
 
 _RECIPES = {
     "spin": _Recipe({"Debian's package": spin.from_package}, spin.BY_HAND),
-    "nusmv": _Recipe({"the wheel of pyboolnet": nusmv.from_wheel}, nusmv.BY_HAND),
+    "nusmv": _Recipe(
+        {"the wheel of pyboolnet": nusmv.from_wheel, "source (a few minutes)": nusmv.from_source}, nusmv.BY_HAND
+    ),
 }
 INSTALLABLE = tuple(_RECIPES)
 

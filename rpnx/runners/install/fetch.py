@@ -36,7 +36,7 @@ def call(*argv: str | Path, folder: Path | None = None, environment: Mapping[str
     except OSError as error:
         raise ToolError(f"{argv[0]} cannot be run: {error.strerror}") from error
     if reply.returncode != 0:
-        raise ToolError(f"{Path(argv[0]).name} failed:\n{ending(reply.stdout)}")
+        raise ToolError(f"`{' '.join(Path(word).name for word in argv[:3])} ...` failed:\n{ending(reply.stdout)}")
     return reply.stdout
 
 
@@ -45,17 +45,14 @@ def ending(log: str) -> str:
     return "\n".join(f"  {line}" for line in [line for line in log.splitlines() if line.strip()][-8:])
 
 
-def pip(*arguments: str | Path, environment: Mapping[str, str] | None = None) -> None:
-    client = (sys.executable, "-m", "pip") if find_spec("pip") else (shutil.which("pip3") or "pip",)
-    call(*client, "--disable-pip-version-check", "--quiet", *arguments, environment=environment)
-
-
-def python_package(pin: Pin, scratch: Path, *options: str, environment: Mapping[str, str] | None = None) -> Path:
-    """Download one file. pip checks the hash before it runs any of the package's code."""
+def python_package(pin: Pin, scratch: Path, form: str) -> Path:
+    """Download one file; `form` is pip's flag for a wheel or for source. pip checks the hash before it runs any code."""
     requirement = scratch / f"{pin.name}.txt"
     requirement.write_text(f"{pin.name}=={pin.version} --hash=sha256:{pin.sha256}\n")
     folder = scratch / pin.name
-    pip("download", "--no-deps", "--requirement", requirement, "--dest", folder, *options, environment=environment)
+    pip = (sys.executable, "-m", "pip") if find_spec("pip") else (shutil.which("pip3") or "pip",)
+    options = ("--disable-pip-version-check", "--quiet", "--no-deps", form)
+    call(*pip, "download", *options, "--requirement", requirement, "--dest", folder, folder=scratch)
     return next(folder.iterdir())
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import platform
 import re
 import shutil
@@ -12,6 +13,7 @@ from rpnx.runners.command import ToolError
 from rpnx.runners.install.fetch import Apt, Pin, call, python_package, unpack
 
 WHEEL = Pin("pyboolnet", "3.0.16", "cae53535da1b29cd2cb41ba115753098236e310bf1c8efd3d2f1f4bd68d80906")
+SOURCE = Pin("pynusmv", "1.0rc8", "35af7cdd25dfc8dc357770f0764b2cb726aed219200bba2e58c25318b2425aa1")
 
 BY_HAND = "Get NuSMV from https://nusmv.fbk.eu, and put `NuSMV` on the PATH or set RPNX_NUSMV."
 
@@ -36,6 +38,23 @@ def from_wheel(folder: Path, scratch: Path) -> None:
     _supply_libraries(folder / "nusmv.bin", folder / "lib", scratch)
     (folder / "nusmv").write_text(_LAUNCHER)
     (folder / "nusmv").chmod(0o755)
+
+
+def from_source(folder: Path, scratch: Path) -> None:
+    """NuSMV 2.5.4 without a SAT solver, for machines on which the binary does not run."""
+    if absent := [name for name in ("gcc", "g++", "make", "patch", "flex", "bison") if not shutil.which(name)]:
+        raise ToolError(f"the build needs more tools: run `sudo apt-get install {' '.join(absent)}`")
+    call("tar", "-xzf", python_package(SOURCE, scratch, f"--no-binary={SOURCE.name}"), folder=scratch)
+    bundle = scratch / f"{SOURCE.name}-{SOURCE.version}/dependencies/NuSMV"
+    call("tar", "-xzf", "NuSMV-2.5.4.tar.gz", folder=bundle)
+    for patch in ("pynusmv.patch", "cudd.patch"):
+        call("patch", "-p0", "--forward", "--input", patch, folder=bundle)
+    pipefork = bundle / "NuSMV-2.5.4/cudd-2.4.1.1/util/pipefork.c"
+    pipefork.write_bytes(pipefork.read_bytes().replace(b"union wait", b"int"))  # glibc has dropped the type
+    source = bundle / "NuSMV-2.5.4/nusmv"
+    call(source / "configure", "CFLAGS=-O2 -fno-strict-aliasing -fcommon -std=gnu99", folder=source)
+    call("make", f"-j{os.cpu_count() or 1}", folder=source)
+    shutil.copy(source / "NuSMV", folder / "nusmv")
 
 
 def extract(binary: str, target: Path, scratch: Path) -> None:

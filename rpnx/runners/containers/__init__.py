@@ -1,0 +1,1 @@
+"""Building the checkers' images, and running commands in them."""
