@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from colorsys import hsv_to_rgb
-from itertools import count
+from itertools import chain, count
 
 from rpnx.ir.net import Place
 
@@ -57,7 +57,8 @@ def colours(places: Iterable[Place]) -> dict[str, Colour]:
     places = list(places)
     by_name = {place.name: place.colour for place in reversed(places) if place.colour}
     taken = set(by_name.values())
-    fresh = (colour for colour in map(_colour, count()) if colour not in taken)
+    unused = (colour for colour in map(_colour, range(len(places))) if colour not in taken)
+    fresh = chain(unused, map(_colour, count()))  # the palette is finite
     for place in places:
         if place.name not in by_name:
             by_name[place.name] = next(fresh)
