@@ -19,14 +19,14 @@ Sort = Literal["place", "transition"]
 _OTHER: dict[Sort, Sort] = {"place": "transition", "transition": "place"}
 
 
-def _sort(node: Node) -> Sort:
+def sort_of(node: Node) -> Sort:
     return "place" if isinstance(node, Place) else "transition"
 
 
 def _names(nodes: Iterable[Node]) -> dict[Sort, set[str]]:
     names: dict[Sort, set[str]] = {"place": set(), "transition": set()}
     for node in nodes:
-        names[_sort(node)].add(node.name)
+        names[sort_of(node)].add(node.name)
     return names
 
 
@@ -119,7 +119,7 @@ class Vocabulary:
         if not by_id and word in self._rules:
             return f"{word!r} is a rule, but a {sort} is needed here; applicable(...) asks about rules"
         for node in self._in_rules:
-            if node.id == word and _sort(node) == sort:
+            if node.id == word and sort_of(node) == sort:
                 return f"only a rule has a {sort} with the id {word!r}; select it by its name, {quote(node.name)}"
         if by_id:
             return f"no {sort} of the net has the id {word!r}{suggestion(word, self._initial(sort))}"

@@ -112,6 +112,8 @@ def _complaint(
             return f"{last.text} needs names in parentheses: {last.text}(...)", last.offset
         near = suggestion(last.text, (*KEYWORDS, *QUANTITIES, *PREDICATES))
         return f"unknown word {last.text!r}{near or '; to ask about a place, compare its tokens(...)'}", last.offset
+    if last.kind == "PREFIX" and last.text.isalpha() and found.kind == "RELATION":
+        return f"{last.text} is an operator here; to ask about a place, compare its tokens(...)", last.offset
     if last.kind == found.kind == "SELECTOR":
         return "put a comma between names, and quotes round a name with spaces", found.offset
     what = f"the {whole} ends too early" if found.kind == "$END" else f"unexpected {found.text!r}"

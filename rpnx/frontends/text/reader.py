@@ -1,0 +1,120 @@
+"""Reads a model file: the version, the parameters, the net, the rules and the properties."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import get_args
+
+from rpnx.frontends.decoding import read_text
+from rpnx.frontends.formulas.building import parse_formula
+from rpnx.frontends.formulas.selectors import Vocabulary, sort_of
+from rpnx.frontends.formulas.sums import Scope, parse_integer
+from rpnx.frontends.text.catalogue import Catalogue, WrittenRule
+from rpnx.frontends.text.declarations import Places, declarations, read_place, read_transition, source_of
+from rpnx.frontends.text.rules import read_rule
+from rpnx.frontends.yaml_nodes import Node, parse_yaml
+from rpnx.ir.errors import InputError, Location, suggestion
+from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
+from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.ir.net import Net, Place, Transition
+from rpnx.ir.rule import Rule
+
+VERSION = 1
+_MAX_WARNINGS = 10
+_KEYS = ("rpnx", "name", "parameters", "capacity", "surplus", "places", "transitions", "rules", "properties")
+_KINDS: tuple[PropertyKind, ...] = get_args(PropertyKind)
+
+
+def read_model(path: Path, parameters: Mapping[str, int] | None = None) -> Model:
+    return parse_model(read_text(path), parameters, name=str(path))
+
+
+def parse_model(source: str, parameters: Mapping[str, int] | None = None, *, name: str = "<text>") -> Model:
+    """`parameters` replace the file's own values. `name` is the file's name, for messages and for the model."""
+    root = parse_yaml(source, name)
+    _check_version(root)
+    fields = root.mapping(_KEYS)
+    values = _parameters(fields.get("parameters"), parameters or {}, name)
+    net = _net(fields, values)
+    written = [WrittenRule.of(*pair) for pair in fields["rules"].pairs()] if "rules" in fields else []
+    catalogue = Catalogue(net, written, values)
+    model = Model(
+        net,
+        tuple(read_rule(rule, catalogue) for rule in written),
+        capacity=fields["capacity"].choice(get_args(CapacityRule)) if "capacity" in fields else "before",
+        surplus=fields["surplus"].choice(get_args(SurplusRule)) if "surplus" in fields else "block",
+        name=fields["name"].text() if "name" in fields else "net" if name == "<text>" else Path(name).stem,
+    )
+    vocabulary, scope = Vocabulary.of(model), Scope(values)
+    asked = fields["properties"].items() if "properties" in fields else []
+    warnings = (warning for rule in model.rules for warning in _misspellings(rule, vocabulary))
+    return replace(
+        model,
+        properties=tuple(_property(node, vocabulary, scope) for node in asked),
+        warnings=tuple(dict.fromkeys(islice(warnings, _MAX_WARNINGS))),
+    )
+
+
+def _check_version(root: Node) -> None:
+    version = root.get("rpnx")
+    if version is None:
+        raise root.error(f"this is not an rpnx model: one is a mapping that begins with 'rpnx: {VERSION}'")
+    if version.integer() != VERSION:
+        raise version.error(f"this release reads version {VERSION} of the format, not {version.integer()}")
+
+
+def _parameters(section: Node | None, given: Mapping[str, int], file: str) -> dict[str, int]:
+    values: dict[str, int] = {}
+    for key, value in section.pairs() if section else ():
+        word = key.text()
+        if not word.isidentifier() or word == "none":
+            raise key.error(f"{word!r} cannot name a parameter; use a word such as M or max_jobs")
+        values[word] = given[word] if word in given else parse_integer(source_of(value), values)
+    for word, number in given.items():
+        if word not in values:
+            hint = suggestion(word, values) if values else "; it has none"
+            raise InputError(f"the model has no parameter {word!r}{hint}", Location(file))
+        if type(number) is not int:
+            raise InputError(f"the parameter {word!r} must be an integer, not {number!r}", Location(file))
+    return values
+
+
+def _net(fields: dict[str, Node], parameters: Mapping[str, int]) -> Net:
+    places = Places()
+    for declared in declarations(fields.get("places")):
+        places.add(read_place(declared, parameters))
+    transitions = [read_transition(d, parameters, places.resolve) for d in declarations(fields.get("transitions"))]
+    return Net(tuple(places.by_id.values()), tuple(transitions))
+
+
+def _property(node: Node, vocabulary: Vocabulary, scope: Scope) -> Property:
+    if node.is_text:
+        if node.text() != "deadlock-free":
+            raise node.error(
+                "a property is 'deadlock-free', or a kind and a formula, as in 'invariant: tokens(a) <= 1'"
+            )
+        return DEADLOCK_FREE
+    fields = node.mapping((*_KINDS, "name"))
+    kinds = [kind for kind in _KINDS if kind in fields]
+    if len(kinds) != 1:
+        raise node.error(f"each property has exactly one of {', '.join(_KINDS)}; begin each with '- '")
+    kind, name = kinds[0], fields["name"].text() if "name" in fields else ""
+    if kind == "deadlock-free":
+        fields[kind].choice(("true",))
+        return replace(DEADLOCK_FREE, name=name)
+    source = source_of(fields[kind])
+    return Property(kind, parse_formula(source, kind, vocabulary, scope), source.text.strip(), name)
+
+
+def _misspellings(rule: Rule, vocabulary: Vocabulary) -> Iterator[str]:
+    """A name that no node can have is legal, and quietly switches off its rule or NAC."""
+    for part in (rule.left, *rule.nacs):
+        nodes: tuple[Place | Transition, ...] = (*part.places, *part.transitions)
+        for node in nodes:
+            live = vocabulary.live_names[sort_of(node)]
+            if node.name not in live:
+                cause = f"rule {rule.name!r} looks for a {sort_of(node)} {node.name!r} that never exists"
+                yield f"{node.location}: {cause}{suggestion(node.name, live)}"
