@@ -9,5 +9,8 @@ MAX_NESTING = 256
 MAX_FORMULA_DEPTH = 100
 """The walkers over formulas recurse. A chain of `and` or of `or` counts as one level."""
 
+MAX_ATTRIBUTES = 1000
+"""Of one XML element. lxml lists them in quadratic time."""
+
 MAX_DIGITS = 100
 """Of a marking, weight, capacity or constant."""

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import unicodedata
+
 from rpnx.frontends.notices import Notices
 from rpnx.ir.errors import Location
 from rpnx.ir.model import Model
-from rpnx.ir.net import Net, Transition
+from rpnx.ir.net import Net, Place, Transition
 
 
 def note_oddities(model: Model, location: Location, notices: Notices) -> None:
@@ -32,6 +34,18 @@ def note_oddities(model: Model, location: Location, notices: Notices) -> None:
             notices.add(message, f"rule {rule.name!r}", rule.location)
         if rule.left in rule.nacs:
             notices.add("a NAC adds nothing to L, so it forbids every match", f"rule {rule.name!r}", rule.location)
+    _note_lookalikes(model, notices)
+
+
+def _note_lookalikes(model: Model, notices: Notices) -> None:
+    """Some systems write `ü` as two characters. A rule typed there does not match a net typed elsewhere."""
+    spellings: dict[str, str] = {}
+    for net in (model.net, *(part for rule in model.rules for part in (rule.left, rule.right, *rule.nacs))):
+        nodes: tuple[Place | Transition, ...] = (*net.places, *net.transitions)
+        for node in nodes:
+            if spellings.setdefault(" ".join(unicodedata.normalize("NFC", node.name).split()), node.name) != node.name:
+                message = "two names differ only in spacing or in the encoding of an accent, and do not match"
+                notices.add(message, repr(node.name), node.location)
 
 
 def _refills_bounded_place(transition: Transition, net: Net) -> bool:

@@ -100,6 +100,8 @@ class XmlFile:
         message = re.sub(r"(?<= line )\d{1,10}\b", lambda line: str(int(line[0]) + skipped), message)
         if "Excessive depth" in message:
             cause = f"elements are nested deeper than the limit of {MAX_NESTING}"
+        elif "XML_PARSE_HUGE" in message:
+            cause = "a single text or attribute is longer than the limit of 10 MB"
         else:
             cause = f"malformed XML: {message}"
         return self.error(cause, (error.lineno or 1) + skipped)

@@ -61,6 +61,7 @@ LOOP = '<place id="p" initialMarking="1" capacity="1"/><transition id="t"/><arc 
         ("", "no places and no transitions"),
         ('<place id="p"/>', "no tokens"),
         ('<place id="p" initialMarking="2" capacity="1"/>', "above its capacity (place 'p')"),
+        ('<place id="\xfc" initialMarking="1"/><place id="u\u0308"/>', "do not match"),
         (LOOP + '<arc source="p" target="t"/>', "before and after can differ"),
         (LOOP + '<arc source="p" target="t" type="reset"/>', "before and after can differ"),
     ],

@@ -29,6 +29,13 @@ def test_nesting_has_the_stated_limit(tmp_path):
         loaded(tmp_path, nested(MAX_NESTING))
 
 
+def test_attributes_and_texts_have_limits(tmp_path):
+    with pytest.raises(InputError, match=r":5: .* more attributes than the limit of 1000"):
+        loaded(tmp_path, pair(arc_attributes=" ".join(f'a{i}=""' for i in range(1000))))
+    with pytest.raises(InputError, match=r":3: .* longer than the limit of 10 MB"):
+        loaded(tmp_path, pair(label("name", "a" * 11_000_000)))
+
+
 def test_lines_are_right_past_65535(tmp_path):
     decoys = '<!-- <place id="x"> --><?pi <place ?><toolspecific><![CDATA[<place >]]><place/></toolspecific>'
     body = decoys + "\n" * 70_000 + '<place\nid="p"/><place id="q">\n\n</place>\n\n<transition id="t"/>'

@@ -30,7 +30,7 @@ BYTES = [b"<", b">", b"&", b"&#0;", b"\0", b"\xff", b'"', b"<!--", b"<![CDATA[",
 def mutated(data, chance):
     root = etree.fromstring(data)
     for _ in range(chance.randint(1, 3)):
-        element, other = chance.choices(list(root.iter()), k=2)
+        element, other = chance.choices(list(root.iter(etree.Element)), k=2)
         match chance.randrange(6):
             case 0 if element is not root:
                 element.getparent().remove(element)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
+from rpnx.frontends.limits import MAX_ATTRIBUTES
 from rpnx.frontends.pnml import dialects, extension
 from rpnx.frontends.xml_file import Element, XmlFile, excerpt, local_name
 from rpnx.ir.errors import InputError, Location
@@ -130,7 +131,7 @@ def _label(tag: str) -> str:
 
 def _read_labels(record: Record, element: Element) -> None:
     labels = record.labels
-    for attribute, value in element.items():
+    for attribute, value in _attributes(record, element):
         labels[_label(attribute)] = value.strip()
     for child in element:
         label = _label(str(child.tag))
@@ -145,6 +146,12 @@ def _read_labels(record: Record, element: Element) -> None:
             _add(record, label, "" if label in dialects.HARMLESS else _text(child))
     if dialects.POSITION[0] in labels:
         record.position = _position(*map(labels.get, dialects.POSITION))
+
+
+def _attributes(record: Record, element: Element) -> list[tuple[str, str]]:
+    if len(element.attrib) > MAX_ATTRIBUTES:
+        raise record.error(f"has more attributes than the limit of {MAX_ATTRIBUTES}")
+    return element.items()
 
 
 def _add(record: Record, label: str, text: str) -> None:
@@ -180,7 +187,7 @@ def _read_toolspecific(record: Record, element: Element) -> None:
     if tool == extension.TOOL:
         if element.get("version") != extension.VERSION:
             raise record.error(f"was written by a later rpnx (format {excerpt(element.get('version', ''))}); upgrade")
-        record.labels.update((f"{tool}/{key}", extension.decoded(value)) for key, value in element.items())
+        record.labels.update((f"{tool}/{key}", extension.decoded(value)) for key, value in _attributes(record, element))
     elif tool == "reconnet":
         record.labels[dialects.RECONNET_TOOL] = ""
     for child in element:
