@@ -9,26 +9,24 @@ transitions:
   put#put2: e2 -> t2 + g + f
 rules:
   join:  # one who thinks makes room, and the newcomer brings a fork
+    keep: {Think#t: 1, Eat#e: 0}
     move: Seats ->
-    delete: &one
-      Think#t: 1
-      Eat#e: 0
+    delete: &alone
       take: t + Fork#left + Fork#right -> e
       put: e -> t + left + right
-    create: &two
+    create: &pair
       Fork#middle: 1
-      Think#t1: 1
-      Eat#e1: 0
-      take#take1: t1 + Fork#left + middle -> e1
-      put#put1: e1 -> t1 + left + middle
+      take: t + Fork#left + middle -> e
+      put: e -> t + left + middle
       Think#t2: 1
       Eat#e2: 0
       take#take2: t2 + middle + Fork#right -> e2
       put#put2: e2 -> t2 + middle + right
   leave:  # the same, backwards
+    keep: {Think#t: 1, Eat#e: 0}
     move: -> Seats
-    delete: *two
-    create: *one
+    delete: *pair
+    create: *alone
 properties:
   - deadlock-free
   - name: each who eats has two forks

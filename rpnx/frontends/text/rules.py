@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -53,17 +53,16 @@ class _Part:
             near = suggestion(name, [*names, *self.places.by_id])
             raise source.error(f"no place is named {name!r}{near}", offset)
         capacity = self.catalogue.capacity(name, partial(source.error, offset=offset))
-        place = Place(identifier, name, 0, capacity, location=source.locate(offset))
+        place = Place(identifier, name, 0, capacity, location=source.locate(0))
         self.places.add(place)
         return place
 
-    def transition(self, declared: Declaration, absent: Iterable[Place] = (), why: str = "") -> Transition:
+    def transition(self, declared: Declaration, absent: Container[str] = (), why: str = "") -> Transition:
         """`absent` are the places that it must not touch."""
-        forbidden = {place.id for place in absent}
 
         def resolve(term: Term) -> str:
             place = self.mention(term.word, term.source, term.offset)
-            if place.id in forbidden:
+            if place.id in absent:
                 raise term.source.error(f"transition {declared.name!r} cannot use {term.word!r}: {why}", term.offset)
             return place.id
 
@@ -87,7 +86,7 @@ class _RuleReader:
 
     def read(self) -> Rule:
         written = self.written
-        kept = self._transitions(written.keep, self.deleted + self.created, "it is kept, and that place is not")
+        kept = self._transitions(written.keep, self.deleted | self.created, "it is kept, and that place is not")
         deleted = self._transitions(written.delete, self.created, "that place is only just created")
         created = self._transitions(written.create, self.deleted, "that place is deleted")
         taken, given = self._moves()
@@ -95,9 +94,8 @@ class _RuleReader:
         when = self._guard()
         places = self.part.places.by_id.values()
 
-        def side(absent: list[Place], more: Counter[str]) -> tuple[Place, ...]:
-            left_out = {place.id for place in absent}
-            return tuple(replace(p, tokens=p.tokens + more[p.id]) for p in places if p.id not in left_out)
+        def side(absent: set[str], more: Counter[str]) -> tuple[Place, ...]:
+            return tuple(replace(p, tokens=p.tokens + more[p.id]) for p in places if p.id not in absent)
 
         left = Net(side(self.created, taken), (*kept, *deleted))
         right = Net(side(self.deleted, given), (*kept, *created))
@@ -112,17 +110,17 @@ class _RuleReader:
             known = [*self.catalogue.parameters, *self.catalogue.place_names, *self.part.places.by_id]
             raise at.error(f"no place or parameter is named {word!r}{suggestion(word, known)}")
         place = self.part.mention(word, at)
-        if place in self.created:
+        if place.id in self.created:
             raise at.error(f"{word!r} is created by this rule, so it has no tokens to read; tokens(...) reads the net")
         return place.id
 
-    def _declare(self, entries: list[Declaration]) -> list[Place]:
+    def _declare(self, entries: list[Declaration]) -> set[str]:
         places = [self.part.declared_place(entry) for entry in entries if not self.catalogue.is_transition(entry)]
         for place in places:
             self.part.places.add(place)
-        return places
+        return {place.id for place in places}
 
-    def _transitions(self, entries: list[Declaration], absent: list[Place], why: str) -> list[Transition]:
+    def _transitions(self, entries: list[Declaration], absent: set[str], why: str) -> list[Transition]:
         return [self.part.transition(entry, absent, why) for entry in entries if self.catalogue.is_transition(entry)]
 
     def _moves(self) -> tuple[Counter[str], Counter[str]]:
@@ -131,7 +129,7 @@ class _RuleReader:
             for side, terms in zip(sides, parse_arrow(source_of(node), self.catalogue.parameters), strict=True):
                 for weight, word, source, offset in terms:
                     place = self.part.mention(word, source, offset)
-                    if place in self.deleted or place in self.created:
+                    if place.id in self.deleted or place.id in self.created:
                         raise source.error(f"{word!r} is not kept; give its tokens where it is declared", offset)
                     side[place.id] += weight
         return sides
@@ -139,7 +137,7 @@ class _RuleReader:
     def _updates(self, moved: Counter[str]) -> Iterator[Update]:
         for key, value in node.pairs() if (node := self.written.fields.get("update")) else ():
             place = self.part.mention(key.text(), source_of(key))
-            if place in self.deleted:
+            if place.id in self.deleted:
                 raise key.error(f"{key.text()!r} is deleted, so it cannot be updated")
             if place.id in moved:
                 raise key.error(f"{key.text()!r} is in 'move' too; an update gives all of its new tokens, so use one")
@@ -151,6 +149,7 @@ class _RuleReader:
 
     def _nac(self, entries: list[Declaration], left: Net) -> Net:
         part = _Part(self.catalogue, left.places)
+        namesake = {place.name: place for place in left.places}
         raised: dict[str, Place] = {}
         for entry in entries:
             if self.catalogue.is_transition(entry):
@@ -162,8 +161,8 @@ class _RuleReader:
                 place = read_place(entry._replace(name=tied.name), self.catalogue.parameters, tied.capacity)
                 drawn = replace(place, position=place.position or tied.position, colour=place.colour or tied.colour)
                 raised[entry.id] = drawn
-            elif entry.is_bare and (namesakes := [place for place in left.places if place.name == entry.name]):
-                raise entry.key.error(_which_one(namesakes[0]))
+            elif entry.is_bare and entry.name in namesake:
+                raise entry.key.error(_which_one(namesake[entry.name]))
             else:
                 part.places.add(part.declared_place(entry))
         transitions = [part.transition(entry) for entry in entries if self.catalogue.is_transition(entry)]
