@@ -56,16 +56,14 @@ def _tool(name: str) -> _Finding:
     except ToolError as error:
         remedy = f"run `rpnx install {name}`" if tool.origin == "user folder" else "repair it or remove it"
         return _Finding(name, None, f"{error}; {remedy}")
-    origin = {"environment": tools.variable(name), "Python": "embedded" if name == "maude" else None}.get(
-        tool.origin, tool.origin
-    )
-    return _Finding(name, version, f"{tool.path} ({origin})" if origin else str(tool.path))
+    origin = tools.variable(name) if tool.origin == "environment" else tool.origin
+    return _Finding(name, version, str(tool.path) if origin == "Python" else f"{tool.path} ({origin})")
 
 
 def _containers() -> Iterator[_Finding]:
     try:
         with engine.connect() as api, engine.explained("describe itself"):
-            yield _Finding("docker", api.version()["Version"], "the engine answers")
+            yield _Finding("docker", api.version()["Version"].partition("+")[0], "the engine answers")
             for name in images.NAMES:
                 image = images.look_up(api, images.tag(name))
                 if image and images.is_current(image, name, shipped("containers")):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal, Protocol
 
 Stop = Literal["exit", "signal", "timeout", "memory"]
+UNKNOWN_VERSION = "unknown"
 
 
 class Cancelled(Exception):

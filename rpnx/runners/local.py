@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import selectors
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 from rpnx.runners import tools, versions
-from rpnx.runners.command import Command, Outcome, Provenance, Stop, ToolError
-from rpnx.runners.process import Process
-from rpnx.runners.tree import Tree
-from rpnx.runners.watch import Watch
-
-_CHUNK = 2**16
+from rpnx.runners.command import UNKNOWN_VERSION, Command, Outcome, Provenance, ToolError
+from rpnx.runners.execution import execute
 
 
 class LocalRunner:
@@ -23,33 +18,7 @@ class LocalRunner:
     def run(self, command: Command, cancel: threading.Event | None = None) -> Outcome:
         program, *arguments = command.argv
         launch = (program,) if os.sep in program else _tool(program).argv
-        try:
-            process = Process((*launch, *arguments), command.folder, _environment(command.folder))
-        except OSError as error:
-            raise ToolError(f"{program} cannot be started: {error}") from error
-        with process:
-            tree = Tree(process.pid, process.session)
-            watch = Watch(command, cancel)
-            stop: Stop | None = "signal"
-            try:
-                stop = _follow(process, watch, tree, command.memory)
-            finally:
-                if stop is not None:
-                    tree.census()  # while the command lives, its descendants can still be told
-                tree.kill()
-            end = process.end()
-            _drain(process.output, watch)
-        peak = max(end.memory_bytes, tree.memory_bytes)
-        if peak > command.memory or watch.flooded:
-            stop = "memory"  # also between two samples, so that the answer does not depend on luck
-        return Outcome(
-            stop or ("signal" if end.code < 0 else "exit"),
-            abs(end.code),
-            watch.output(),
-            end.time - watch.started,
-            max(end.cpu_seconds, tree.cpu_seconds),
-            peak,
-        )
+        return execute(replace(command, argv=(*launch, *arguments)), cancel)
 
     def release(self, folder: Path) -> None:
         """Nothing is kept between commands."""
@@ -58,50 +27,14 @@ class LocalRunner:
         return None if tools.find(tool) else tools.advice(tool)
 
     def provenance(self, tool: str, image: str | None = None) -> Provenance:
-        return Provenance(versions.version(_tool(tool)))
+        found = _tool(tool)
+        try:
+            return Provenance(versions.version(found))
+        except ToolError:
+            return Provenance(UNKNOWN_VERSION)  # what is wrong with it shows when it is run
 
 
 def _tool(name: str) -> tools.Tool:
     if (tool := tools.find(name)) is None:
         raise ToolError(tools.advice(name))
     return tool
-
-
-def _environment(folder: Path) -> dict[str, str]:
-    environment = {**os.environ, "TMPDIR": str(folder.absolute())}
-    if modules := environment.get("PYTHONPATH"):
-        # A relative entry would come to mean the work folder.
-        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, modules.split(os.pathsep)))
-    return environment
-
-
-def _follow(process: Process, watch: Watch, tree: Tree, memory: int) -> Stop | None:
-    """Let the process run until it ends (None) or passes a limit."""
-    with selectors.DefaultSelector() as selector:
-        selector.register(process.output, selectors.EVENT_READ)
-        selector.register(process.ended, selectors.EVENT_READ)
-        watch.heed_cancel()
-        watch.start()
-        process.start()
-        while True:
-            ready = {key.fd for key, _ in selector.select(watch.patience())}
-            if process.ended in ready:
-                return None
-            if process.output in ready:
-                if chunk := os.read(process.output, _CHUNK):
-                    watch.record(chunk)
-                else:
-                    selector.unregister(process.output)
-            if stop := watch.overrun():
-                return stop
-            tree.sample()
-            if tree.memory_bytes > memory:
-                return "memory"
-
-
-def _drain(output: int, watch: Watch) -> None:
-    """Take what is in the pipe, without waiting for a stray process that holds it open."""
-    os.set_blocking(output, False)
-    with contextlib.suppress(BlockingIOError):
-        while not watch.flooded and (chunk := os.read(output, _CHUNK)):
-            watch.record(chunk)

@@ -70,20 +70,26 @@ class Process:
         self.pid = int(reply)
         self.ended, self._announcement = os.pipe()
         """A descriptor that becomes readable when the command has ended."""
+        self._exit: Exit | None = None
         self._waiter = threading.Thread(target=self._wait, daemon=True)
         self._waiter.start()
 
     def start(self) -> None:
         self._gate.sendall(b"\n")
 
+    @property
+    def running(self) -> bool:
+        return self._exit is None
+
     def end(self) -> Exit:
         """Kill whatever is left of the process group, and tell how the command itself ended."""
         with contextlib.suppress(ProcessLookupError, PermissionError):
-            if self._waiter.is_alive():
+            if self.running:
                 os.kill(self.pid, signal.SIGKILL)  # it may have left the group
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(self.session, signal.SIGKILL)
         self._waiter.join()
+        assert self._exit is not None
         return self._exit
 
     def __enter__(self) -> Process:

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-Origin = Literal["environment", "PATH", "user folder", "Python"]
+Origin = Literal["environment", "PATH", "user folder", "embedded", "Python"]
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def _embedded_maude() -> Tool | None:
     if package is None or (library := min(package.glob("libmaude.*"), default=None)) is None:
         return None
     script = Path(__file__).with_name("embedded_maude.py")
-    return Tool("maude", library, "Python", (sys.executable, "-IS", str(script), str(library)))
+    return Tool("maude", library, "embedded", (sys.executable, "-IS", str(script), str(library)))
 
 
 def _package(module: str) -> Path | None:

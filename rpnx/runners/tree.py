@@ -62,8 +62,10 @@ class Tree:
 
     def kill(self) -> None:
         """End the members that were seen: some may have left the process group."""
-        for member in self._members:
-            import psutil
+        if not self._members:
+            return
+        import psutil
 
+        for member in self._members:
             with contextlib.suppress(psutil.Error):
                 member.kill()

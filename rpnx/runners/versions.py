@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import functools
 import re
-import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
-from rpnx.runners.command import ToolError
+from rpnx.runners.command import UNKNOWN_VERSION, Command, ToolError
+from rpnx.runners.execution import execute
 from rpnx.runners.tools import Tool
-
-UNKNOWN = "unknown"
 
 _NUMBER = r"\d+(?:\.\d+)+"
 _QUESTIONS = {
@@ -22,28 +22,25 @@ _QUESTIONS = {
 }
 _DISTRIBUTIONS = {"z3": "z3-solver", "nauty": "pynauty", "dask": "distributed"}
 _CANNOT_START = (126, 127)
+_SECONDS = 5
 
 
 @functools.cache
 def version(tool: Tool) -> str:
-    """`UNKNOWN` if the tool does not say. Raises `ToolError` if it does not run."""
+    """`UNKNOWN_VERSION` if the tool does not say. Raises `ToolError` if it does not run."""
     if tool.name == "python":
         return sys.version.split()[0]
     if tool.name in _DISTRIBUTIONS:
         return _installed_version(_DISTRIBUTIONS[tool.name])
     if tool.name not in _QUESTIONS:
-        return UNKNOWN
+        return UNKNOWN_VERSION
     flag, pattern = _QUESTIONS[tool.name]
-    try:
-        reply = subprocess.run(
-            (*tool.argv, flag), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=10
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise ToolError(f"{tool.path} does not run: {error}") from error
-    text = reply.stdout.decode("utf-8", "replace")
-    if reply.returncode < 0 or reply.returncode in _CANNOT_START:
-        raise ToolError(f"{tool.path} does not run: {' '.join(text.split())[-300:] or 'it crashed'}")
-    return match[1] if (match := re.search(pattern, text, re.MULTILINE)) else UNKNOWN
+    with tempfile.TemporaryDirectory(prefix="rpnx-") as folder:
+        reply = execute(Command((*tool.argv, flag), Path(folder), (_SECONDS,), 2**30))
+    if reply.stop != "exit" or reply.code in _CANNOT_START:
+        cause = " ".join(reply.output.split())[-300:] or ("it hangs" if reply.stop == "timeout" else "it crashes")
+        raise ToolError(f"{tool.path} does not run: {cause}")
+    return match[1] if (match := re.search(pattern, reply.output, re.MULTILINE)) else UNKNOWN_VERSION
 
 
 def _installed_version(distribution: str) -> str:
@@ -52,4 +49,4 @@ def _installed_version(distribution: str) -> str:
     try:
         return metadata.version(distribution)
     except metadata.PackageNotFoundError:
-        return UNKNOWN
+        return UNKNOWN_VERSION

@@ -80,8 +80,11 @@ def _bootstrap(scratch: Path) -> Path:
             "apt-config", "dump", "Acquire::http", "Acquire::https", "Acquire::Check-Date", "Acquire::Check-Valid-Until"
         )
     )
+    # Without this hook, merging /usr brings in all of Perl.
+    merged_usr = Path(program).resolve().parents[1] / "share/mmdebstrap/hooks/merged-usr"
     call(
         program,
+        *([f"--hook-dir={merged_usr}"] if merged_usr.is_dir() else []),
         "--variant=apt",
         f"--aptopt={settings}",
         *(f"--dpkgopt=path-exclude=/usr/share/{folder}/*" for folder in ("doc", "info", "locale", "man")),

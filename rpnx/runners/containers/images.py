@@ -9,6 +9,7 @@ from typing import NamedTuple
 import docker
 from docker.errors import NotFound
 
+from rpnx.runners.command import UNKNOWN_VERSION
 from rpnx.runners.containers.engine import explained
 
 NAMES = ("maude", "spin", "nusmv")
@@ -27,7 +28,7 @@ class Image(NamedTuple):
         return self.id.removeprefix("sha256:")[:12]
 
     def version(self, tool: str) -> str:
-        return self.labels.get(f"rpnx.version.{tool}", "unknown")
+        return self.labels.get(f"rpnx.version.{tool}", UNKNOWN_VERSION)
 
 
 def tag(name: str) -> str:
