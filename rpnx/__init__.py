@@ -1,1 +1,41 @@
-"""Model checking of reconfigurable Petri nets."""
+"""Model checking of reconfigurable Petri nets. What is named here stays the same from release to release."""
+
+from rpnx.api import check, load, load_properties, loads, parse_property, states, translate
+from rpnx.ir.errors import InputError, RpnxError, Unsupported
+from rpnx.ir.formula import DEADLOCK_FREE, Property
+from rpnx.ir.model import Model
+from rpnx.ir.net import Arc, Net, Place, Transition
+from rpnx.ir.rule import Rule
+from rpnx.ir.trace import Trace
+from rpnx.runners.command import ToolError
+from rpnx.verify.results import Count, Report, Result, Run, StateCount
+from rpnx.version import __version__
+
+__all__ = [
+    "DEADLOCK_FREE",
+    "Arc",
+    "Count",
+    "InputError",
+    "Model",
+    "Net",
+    "Place",
+    "Property",
+    "Report",
+    "Result",
+    "RpnxError",
+    "Rule",
+    "Run",
+    "StateCount",
+    "ToolError",
+    "Trace",
+    "Transition",
+    "Unsupported",
+    "__version__",
+    "check",
+    "load",
+    "load_properties",
+    "loads",
+    "parse_property",
+    "states",
+    "translate",
+]

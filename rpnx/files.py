@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from rpnx.ir.errors import InputError, Location
@@ -11,23 +11,45 @@ from rpnx.ir.errors import InputError, Location
 
 def write_output(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
     """Write the whole file or nothing, and never over one of `inputs`."""
-    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    try:
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError("this is an input file; choose another name for the output", Location(str(path)))
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)  # a pipe or a device is written to, never replaced
-            return
-        target = path.resolve()
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    write_outputs([(path, content)], inputs)
+
+
+def write_outputs(files: Sequence[tuple[Path, str | bytes]], inputs: Iterable[Path] = ()) -> None:
+    """As `write_output`. None of the files is written if one of them may not be."""
+    check_outputs([path for path, _ in files], inputs)
+    for path, content in files:
         try:
-            draft.write_bytes(data)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", Location(str(path))) from error
+            _replace(path, content.encode("utf-8", "replace") if isinstance(content, str) else content)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", Location(str(path))) from error
+
+
+def check_outputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse a folder, an input or the same file twice, which is worth knowing before long work."""
+    sources = [source for source in inputs if os.path.exists(source)]
+    seen = set()
+    for path in paths:
+        if os.path.isdir(path):
+            raise InputError("this is a folder; name a file for the output", Location(str(path)))
+        if os.path.exists(path) and any(path.samefile(source) for source in sources):
+            raise InputError("this is an input file; choose another name for the output", Location(str(path)))
+        if os.path.realpath(path) in seen:
+            raise InputError("two outputs would go to this file; choose another name", Location(str(path)))
+        seen.add(os.path.realpath(path))
+
+
+def _replace(path: Path, data: bytes) -> None:
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)  # a pipe or a device is written to, never replaced
+        return
+    target = Path(os.path.realpath(path))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
+    try:
+        draft.write_bytes(data)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def shipped(folder: str) -> Path:

@@ -1,1 +1,89 @@
-"""Arguments in, exit code out."""
+"""Arguments in, exit code out. Each command is the `command` of a module here, which is imported when it is run."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from rpnx.ir.errors import RpnxError
+from rpnx.runners.command import ToolError
+from rpnx.verify.results import BAD_INPUT, FAILED
+from rpnx.version import __version__
+
+COMMANDS = ("check", "states", "info", "translate", "convert", "example", "doctor", "install", "images")
+
+_INTERRUPTED = 128 + signal.SIGINT
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        found: click.Command | None = import_module(f"rpnx.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        return found
+
+
+@click.group("rpnx", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.version_option(__version__, message="rpnx %(version)s")
+@click.pass_context
+def rpnx(context: click.Context) -> None:
+    """Model-check Petri nets whose structure changes as they run.
+
+    \b
+    Examples:
+      rpnx example paper-r1                        copy a model into this folder
+      rpnx check paper-r1.yaml                     check the properties that it holds
+      rpnx check N1.pnml r1.pnml --ltl '[]<> enabled' --with all
+
+    \b
+    Exit codes: 0 all hold, 1 violated, 2 bad input, 3 undecided, 4 checkers disagree, 5 a checker is missing or failed.
+    Completion: eval "$(_RPNX_COMPLETE=bash_source rpnx)", or zsh_source, or fish_source.
+    """
+    if os.environ.get("NO_COLOR"):
+        context.color = False
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    sys.set_int_max_str_digits(0)  # a count of states may have thousands of digits
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) is signal.SIG_DFL:
+            # Leave through the `finally` blocks, which end the checkers and remove their folders.
+            signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    sys.exit(_run(arguments))
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        return rpnx.main(arguments, "rpnx", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        return _complain("interrupted", _INTERRUPTED)
+    except RpnxError as error:
+        return _complain(f"error: {error}", BAD_INPUT)
+    except (ToolError, OSError) as error:
+        return _complain(f"error: {error}", FAILED)
+    except Exception as error:
+        # Python's own exit code for this would be 1, which means "violated".
+        if os.environ.get("RPNX_DEBUG"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        return _complain(f"internal error: {error!r}; RPNX_DEBUG=1 shows where", FAILED)
+
+
+def _complain(message: str, code: int) -> int:
+    from rpnx.report.terminal import plain
+
+    click.echo("rpnx: " + "\n".join(map(plain, message.split("\n"))), err=True)
+    return code

@@ -1,0 +1,3 @@
+from rpnx.cli import main
+
+main()

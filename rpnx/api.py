@@ -1,0 +1,160 @@
+"""The Python interface. The command line is a thin layer over it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from rpnx.ir.errors import InputError, Location
+from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
+from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.verify.results import Report, StateCount
+from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName, Settings, parse_size
+
+Texts = str | Iterable[str]
+
+
+def load(
+    *files: str | Path | Iterable[str | Path],
+    parameters: Mapping[str, int] | None = None,
+    capacity: CapacityRule | None = None,
+    surplus: SurplusRule | None = None,
+    net: str | None = None,
+) -> Model:
+    """Read a net and its rules from PNML or YAML files in any order, or from a folder that holds them.
+
+    `parameters` sets those of a YAML model. `net` chooses among several nets in one PNML file.
+    """
+    from rpnx.frontends import loading
+
+    paths = [path for item in files for path in ([item] if isinstance(item, str | Path) else item)]
+    return loading.load(paths, parameters=parameters, capacity=capacity, surplus=surplus, net=net)
+
+
+def loads(text: str, *, parameters: Mapping[str, int] | None = None) -> Model:
+    """Read a model from YAML text."""
+    from rpnx.frontends.text import parse_model
+
+    return parse_model(text, parameters)
+
+
+def parse_property(model: Model, kind: PropertyKind, text: str = "", *, name: str = "") -> Property:
+    """A property of this model. `kind` is `deadlock-free`, `invariant`, `reachable`, `ltl` or `ctl`."""
+    if kind == "deadlock-free":
+        return replace(DEADLOCK_FREE, name=name)
+    if kind not in ("invariant", "reachable", "ltl", "ctl"):
+        raise InputError(f"a property is deadlock-free, invariant, reachable, ltl or ctl, not {kind!r}")
+    from rpnx.frontends import formulas
+
+    return formulas.parse_property(kind, text, model, location=Location(f"--{kind}"), name=name)
+
+
+def load_properties(model: Model, file: str | Path) -> tuple[Property, ...]:
+    """The properties in a file of the Model Checking Contest."""
+    from rpnx.frontends.contest import read_properties
+
+    return read_properties(Path(file), model)
+
+
+def check(
+    model: Model,
+    properties: Property | Iterable[Property] | None = None,
+    *,
+    invariant: Texts = (),
+    reachable: Texts = (),
+    ltl: Texts = (),
+    ctl: Texts = (),
+    checkers: Texts = "auto",
+    timeout: float = DEFAULT_TIMEOUT,
+    memory: int | str = DEFAULT_MEMORY,
+    runner: RunnerName = "local",
+    pool: int | None = None,
+    max_tokens: int | None = None,
+    without: Texts = (),
+    keep: str | Path | None = None,
+    options: Mapping[str, Mapping[str, str]] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Report:
+    """Decide the properties and the formulas; without any, the model's own, or else deadlock freedom.
+
+    Several `checkers` are cross-validated. `timeout` is in seconds for each property. Raises `InputError` for a wrong
+    argument, and `ToolError` if a checker that is named is missing.
+    """
+    from rpnx.verify import checking
+
+    asked = _asked(model, properties, {"invariant": invariant, "reachable": reachable, "ltl": ltl, "ctl": ctl})
+    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
+    return checking.check(model, asked, checkers, settings)
+
+
+def states(
+    model: Model,
+    *,
+    up_to_isomorphism: bool = False,
+    checkers: Texts = "auto",
+    timeout: float = DEFAULT_TIMEOUT,
+    memory: int | str = DEFAULT_MEMORY,
+    runner: RunnerName = "local",
+    pool: int | None = None,
+    max_tokens: int | None = None,
+    without: Texts = (),
+    keep: str | Path | None = None,
+    options: Mapping[str, Mapping[str, str]] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> StateCount:
+    """Count the reachable states. The arguments are those of `check`."""
+    from rpnx.verify import checking
+
+    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
+    return checking.count_states(model, checkers, settings, up_to_isomorphism)
+
+
+def translate(
+    model: Model,
+    to: str,
+    properties: Property | Iterable[Property] | None = None,
+    *,
+    pool: int | None = None,
+    max_tokens: int | None = None,
+    without: Texts = (),
+) -> str:
+    """One self-contained file for `maude`, `spin`, `nusmv`, `smtlib`, `pnml`, `lola` or `andl`.
+
+    Without `properties` it asks those of the model's own that the target can express, or else deadlock freedom.
+    Raises `Unsupported` for what the target cannot express.
+    """
+    from rpnx.verify import translation
+
+    asked = None if properties is None else _asked(model, properties, {})
+    settings = Settings(pool=pool, max_tokens=max_tokens, without=frozenset(_texts(without)))
+    return translation.translate(model, to, asked, settings)
+
+
+def _texts(texts: Texts) -> Iterable[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
+def _asked(
+    model: Model, properties: Property | Iterable[Property] | None, formulas: Mapping[PropertyKind, Texts]
+) -> list[Property]:
+    asked = [properties] if isinstance(properties, Property) else list(properties or ())
+    asked += [parse_property(model, kind, text) for kind, texts in formulas.items() for text in _texts(texts)]
+    return asked or list(model.properties) or [DEADLOCK_FREE]
+
+
+def _settings(
+    timeout: float,
+    memory: int | str,
+    runner: RunnerName,
+    pool: int | None,
+    max_tokens: int | None,
+    without: Texts,
+    keep: str | Path | None,
+    options: Mapping[str, Mapping[str, str]] | None,
+    progress: Callable[[str], None] | None,
+) -> Settings:
+    size = parse_size(memory) if isinstance(memory, str) else memory
+    folder = None if keep is None else Path(keep)
+    settings = Settings(timeout, size, runner, pool, max_tokens, frozenset(_texts(without)), folder, options or {})
+    return replace(settings, progress=progress) if progress else settings

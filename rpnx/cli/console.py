@@ -1,0 +1,67 @@
+"""Results go to standard output; warnings and progress to standard error."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
+
+import click
+
+from rpnx.report.terminal import plain
+
+_QUIET_SECONDS = 1.0
+_SECONDS_BETWEEN_LOG_LINES = 15.0
+
+
+def show(lines: Iterable[str]) -> None:
+    emit("".join(f"{line}\n" for line in lines))
+
+
+def emit(content: str | bytes) -> None:
+    try:
+        click.echo(content, nl=False)
+    except BrokenPipeError:
+        # The reader has seen enough. Exit as the shell expects, and not with a code that means a verdict.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"{click.style('warning:', fg='yellow')} {plain(warning)}", err=True)
+
+
+@contextmanager
+def progress(first: str) -> Iterator[Callable[[str], None]]:
+    """Shows the latest news once the work takes long: on one line of a terminal, else now and then as a plain line."""
+    news, done, began = [first], Event(), time.monotonic()
+    on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+
+    def tick() -> None:
+        pause = _QUIET_SECONDS if on_terminal else _SECONDS_BETWEEN_LOG_LINES
+        while not done.wait(pause):
+            line = f"{time.monotonic() - began:.0f} s: {plain(news[0])}"
+            sys.stderr.write(
+                f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K" if on_terminal else f"{line}\n"
+            )
+            sys.stderr.flush()
+        if on_terminal:
+            sys.stderr.write("\r\x1b[K")
+            sys.stderr.flush()
+
+    def tell(latest: str) -> None:
+        news[0] = latest
+
+    ticker = Thread(target=tick, daemon=True)
+    ticker.start()
+    try:
+        yield tell
+    finally:
+        done.set()
+        ticker.join()

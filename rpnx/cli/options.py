@@ -1,0 +1,173 @@
+"""The arguments that several commands share. Each decorator adds a group of them, and hands on what they mean."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from rpnx import api
+from rpnx.cli import console
+from rpnx.ir.errors import InputError, Location
+from rpnx.ir.formula import Property
+from rpnx.ir.model import Model
+from rpnx.ir.techniques import TECHNIQUES
+from rpnx.verify.settings import DEFAULT_TIMEOUT
+
+Command = Callable[..., Any]
+PATH = click.Path(path_type=Path, readable=False)
+
+_PROPERTY_ORDER = "rpnx.property order"
+
+
+class Source(NamedTuple):
+    model: Model
+    files: list[Path]
+    """All that was read, which no output may replace."""
+
+
+def _with(command: Command, *decorators: Callable[[Command], Command]) -> Command:
+    for decorator in reversed(decorators):
+        command = decorator(command)
+    return command
+
+
+def _parameters(settings: Sequence[str]) -> dict[str, int]:
+    parameters = {}
+    for setting in settings:
+        found = re.fullmatch(r"\s*([^=]+?)\s*=\s*([+-]?[0-9]{1,100})\s*", setting)
+        if not found:
+            raise InputError(f"{setting!r} is not NAME=INTEGER, such as M=20", Location("--set"))
+        parameters[found[1]] = int(found[2])
+    return parameters
+
+
+def model_files(command: Command) -> Command:
+    """FILES and the options that say what they mean. The command gets `source`; warnings are printed."""
+
+    @functools.wraps(command)
+    def loaded(
+        files: Sequence[Path], settings: Sequence[str], capacity: Any, surplus: Any, net: Any, **rest: Any
+    ) -> Any:
+        from rpnx.frontends.loading import input_files
+
+        model = api.load(files, parameters=_parameters(settings), capacity=capacity, surplus=surplus, net=net)
+        console.warn(model.warnings)
+        return command(source=Source(model, input_files(files)), **rest)
+
+    return _with(
+        loaded,
+        click.argument("files", nargs=-1, required=True, type=PATH),
+        click.option("--set", "settings", multiple=True, metavar="NAME=N", help="Set a parameter of a YAML model."),
+        click.option(
+            "--capacity",
+            type=click.Choice(["before", "after"]),
+            help="Test capacities before a firing consumes (the default), or after.",
+        ),
+        click.option(
+            "--surplus",
+            type=click.Choice(["block", "drop"]),
+            help="Further tokens on a place that a rule deletes block the rule (the default), or vanish.",
+        ),
+        click.option("--net", metavar="ID", help="Choose among several nets in one PNML file."),
+    )
+
+
+class AsksProperties(click.Command):
+    """Remembers the order of the options, which click alone gives only for the repeats of one."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            ctx.meta[_PROPERTY_ORDER] = [option.name for option in self.make_parser(ctx).parse_args(list(args))[2]]
+        return super().parse_args(ctx, args)
+
+
+def properties(command: Command) -> Command:
+    """PROPERTIES, for an `AsksProperties` command below `model_files`. It gets `asked`, in the order typed."""
+
+    @functools.wraps(command)
+    def parsed(source: Source, deadlock_free: int, property_files: Sequence[Path], **rest: Any) -> Any:
+        typed = {kind: iter(rest.pop(kind)) for kind in ("invariant", "reachable", "ltl", "ctl")}
+        files = iter(property_files)
+        asked: list[Property] = []
+        for option in click.get_current_context().meta[_PROPERTY_ORDER]:
+            if option == "deadlock_free":
+                asked.append(api.parse_property(source.model, "deadlock-free"))
+            elif option == "property_files":
+                asked += api.load_properties(source.model, next(files))
+            elif option in typed:
+                asked.append(api.parse_property(source.model, option, next(typed[option])))
+        return command(source=source._replace(files=[*source.files, *property_files]), asked=asked, **rest)
+
+    return _with(
+        parsed,
+        click.option("--deadlock-free", count=True, help="Every reachable state has a step."),
+        click.option("--invariant", multiple=True, metavar="F", help="F holds in every reachable state."),
+        click.option("--reachable", multiple=True, metavar="F", help="F holds in some reachable state."),
+        click.option("--ltl", multiple=True, metavar="F", help="The LTL formula holds on every path."),
+        click.option("--ctl", multiple=True, metavar="F", help="The CTL formula holds in the initial state."),
+        click.option(
+            "--properties",
+            "property_files",
+            multiple=True,
+            type=PATH,
+            metavar="FILE",
+            help="The properties in an XML file of the Model Checking Contest.",
+        ),
+    )
+
+
+def _techniques(_: click.Context, __: click.Parameter, words: Sequence[str]) -> list[str]:
+    names = [name.strip() for word in words for name in word.split(",")]
+    return list(TECHNIQUES) if names == ["all"] else names
+
+
+def bounds(command: Command) -> Command:
+    """The keywords that `api.translate` shares with `api.check`."""
+    return _with(
+        command,
+        click.option(
+            "--pool", type=click.IntRange(0), metavar="N", help="At most N ids for each place that a rule creates."
+        ),
+        click.option("--max-tokens", type=click.IntRange(0), metavar="N", help="Follow no place beyond N tokens."),
+        click.option(
+            "--without",
+            multiple=True,
+            metavar="NAMES",
+            callback=_techniques,
+            help=f"Switch optimisations off: all, or some of {', '.join(TECHNIQUES)}.",
+        ),
+    )
+
+
+def limits(command: Command) -> Command:
+    """The other keywords of `api.check` and `api.states`."""
+    return _with(
+        bounds(command),
+        click.option(
+            "--with",
+            "checkers",
+            multiple=True,
+            default=["auto"],
+            metavar="NAMES",
+            help="maude, spin, nusmv, builtin, smt or saturation; several, with commas, are cross-validated. "
+            "all is the first four. auto, the default, takes the first sound answer.",
+        ),
+        click.option(
+            "--timeout",
+            type=click.FloatRange(0, min_open=True),
+            default=DEFAULT_TIMEOUT,
+            metavar="SECONDS",
+            help=f"The time for each property [default: {DEFAULT_TIMEOUT:.0f}].",
+        ),
+        click.option("--memory", default="4G", metavar="SIZE", help="The memory for a checker [default: 4G]."),
+        click.option("--runner", type=click.Choice(["local", "docker"]), default="local", help="Where checkers run."),
+        click.option("--keep", type=PATH, metavar="FOLDER", help="Save each checker's model, commands and logs."),
+    )
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -1,0 +1,39 @@
+"""`rpnx translate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rpnx import api
+from rpnx.backends.registry import TARGETS
+from rpnx.cli import console, options
+from rpnx.files import write_output
+from rpnx.ir.formula import Property
+
+
+@click.command("translate", cls=options.AsksProperties)
+@click.option("--to", required=True, type=click.Choice(list(TARGETS), case_sensitive=False), help="The target.")
+@click.option("-o", "--output", type=options.PATH, help="Write this file, not standard output.")
+@options.model_files
+@options.properties
+@options.bounds
+def command(source: options.Source, asked: list[Property], to: str, output: Path | None, **bounds: Any) -> None:
+    """Write the model for a checker, or as one ordinary Petri net.
+
+    The file is self-contained. Its header gives the bounds and the command that runs it.
+
+    \b
+    Examples:
+      rpnx translate N1.pnml r1.pnml --to maude
+      rpnx translate N1.pnml r2.pnml --to spin --ltl '[]<> t-enabled' -o n1.pml
+      rpnx translate workers.yaml --to pnml --pool 3 -o flat.pnml
+    """
+    with console.progress("translating"):
+        text = api.translate(source.model, to, asked or None, **bounds)
+    if output is None or str(output) == "-":
+        console.emit(text.encode())
+    else:
+        write_output(output, text, source.files)

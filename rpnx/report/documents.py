@@ -1,0 +1,89 @@
+"""Results as JSON. Keys may be added in later releases; none is removed or changed within a version."""
+
+from __future__ import annotations
+
+import json
+
+from rpnx.ir.model import Model
+from rpnx.ir.state import Firing, PlaceId, Step
+from rpnx.ir.trace import Trace
+from rpnx.report.changes import changes, step_title
+from rpnx.verify.results import Attempt, Report, StateCount
+
+VERSION = 1
+
+Document = dict[str, object]
+
+
+def dumps(document: Document) -> str:
+    return json.dumps(document, indent=2) + "\n"
+
+
+def report_document(report: Report) -> Document:
+    results = [
+        {
+            "property": result.asked.title,
+            "kind": result.asked.kind,
+            "verdict": result.verdict,
+            "runs": [_attempt(run) | {"verdict": run.verdict} for run in result.runs],
+            "trace": trace_document(report.model, result.trace) if result.trace else None,
+        }
+        for result in report.results
+    ]
+    return {"version": VERSION, "results": results, "warnings": list(report.warnings)}
+
+
+def count_document(count: StateCount) -> Document:
+    runs = [_attempt(run) | {"exact": run.exact} for run in count.runs]
+    return {"version": VERSION, "states": count.states, "runs": runs, "warnings": list(count.warnings)}
+
+
+def model_document(model: Model) -> Document:
+    return {
+        "version": VERSION,
+        "name": model.name,
+        "places": len(model.net.places),
+        "transitions": len(model.net.transitions),
+        "arcs": sum(len(transition.arcs) for transition in model.net.transitions),
+        "tokens": sum(place.tokens for place in model.net.places),
+        "rules": [rule.name for rule in model.rules],
+        "properties": [asked.title for asked in model.properties],
+        "warnings": list(model.warnings),
+    }
+
+
+def trace_document(model: Model, trace: Trace) -> Document:
+    steps = []
+    for step, before, after in zip(trace.steps, trace.states, trace.states[1:], strict=False):
+        tokens, removed, added = changes(model, before, after)
+        changed = {"tokens": {place: now for place, _, now in tokens}, "removed": removed, "added": added}
+        steps.append(step_document(model, step) | {"text": step_title(model, step), "changes": changed})
+    return {"version": VERSION, "steps": steps, "loop": trace.loop, "deadlock": trace.deadlock}
+
+
+def step_document(model: Model, step: Step) -> Document:
+    """What tells this step from every other."""
+    if isinstance(step, Firing):
+        name, label, renew, arcs = step.transition
+        ends = [{"place": _place(model, place), "kind": kind, "weight": weight} for place, kind, weight in arcs]
+        return {"kind": "fire", "name": name, "label": label, "renew": renew, "arcs": ends}
+    drawn = model.rule[step.rule].left.place
+    match = {id_: _place(model, place) for id_, place in zip(drawn, step.places, strict=True)}
+    return {"kind": "apply", "name": step.rule, "match": match}
+
+
+def _place(model: Model, place: PlaceId) -> object:
+    """A place of the initial net is its id; a created one is its rule, its id there and its number in the pool."""
+    if not place.pool:
+        return model.place(place).id
+    return {"rule": model.naming.pools[place.pool].rule, "id": model.place(place).id, "number": place.slot + 1}
+
+
+def _attempt(attempt: Attempt) -> Document:
+    return {
+        "checker": attempt.checker,
+        "seconds": round(attempt.seconds, 4),
+        "stop": attempt.stop,
+        "reason": attempt.reason,
+        "states": attempt.states,
+    }

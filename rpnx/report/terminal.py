@@ -1,0 +1,123 @@
+"""Results as lines of text. Colours are ANSI codes, which the command line strips where they are not wanted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
+
+import click
+
+from rpnx.ir.model import Model
+from rpnx.ir.state import State
+from rpnx.ir.trace import Trace
+from rpnx.report.changes import changes, step_title
+from rpnx.verify.results import Count, Report, Result, StateCount
+
+_COLOURS = {"holds": "green", "violated": "red", "unknown": "yellow", "conflict": "magenta", "error": "magenta"}
+_WIDEST_COLUMN = 60
+_MOST_MARKED = 30
+
+
+def plain(text: str) -> str:
+    """A user's text with its control characters spelt out, so that it cannot steer the terminal."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def table(rows: Sequence[Sequence[str]], indent: str = "") -> Iterator[str]:
+    columns = zip(*rows, strict=True)
+    widths = [min(_WIDEST_COLUMN, max(len(click.unstyle(cell)) for cell in column)) for column in columns]
+    for row in rows:
+        cells = (cell + " " * (width - len(click.unstyle(cell))) for cell, width in zip(row, widths, strict=True))
+        yield (indent + "  ".join(cells)).rstrip()
+
+
+def report_lines(report: Report) -> Iterator[str]:
+    checkers = [run.checker for run in report.results[0].runs] if report.results else []
+    side_by_side = len(checkers) > 1 and all([run.checker for run in r.runs] == checkers for r in report.results)
+    rows = [[click.style(title, bold=True) for title in ("property", "verdict", *checkers)]] if side_by_side else []
+    for result in report.results:
+        if side_by_side:
+            cells = [f"{_coloured(run.verdict)} {_dim(f'{run.seconds:.2f} s')}" for run in result.runs]
+        else:
+            cells = [_dim(", ".join(f"{run.checker} {run.seconds:.2f} s" for run in result.runs))]
+        rows.append([plain(result.asked.title), _coloured(result.verdict, bold=True), *cells])
+    yield from table(rows)
+    for result in report.results:
+        if details := list(_details(report.model, result)):
+            yield from ["", click.style(plain(result.asked.title), bold=True), *details]
+
+
+def _details(model: Model, result: Result) -> Iterator[str]:
+    if len({run.holds for run in result.runs} - {None}) > 1:
+        yield "  The checkers disagree. This is a fault in rpnx or in a checker; --keep FOLDER saves what they ran."
+    if not result.runs:
+        yield "  No installed checker takes this property; see `rpnx doctor`."
+    for run in result.runs:
+        if run.reason:
+            yield f"  {run.checker}: {plain(run.reason)}"
+    if result.trace:
+        role = "Witness" if any(run.trace and run.holds for run in result.runs) else "Counterexample"
+        yield f"  {role}, {counted(len(result.trace.steps), 'step')}, replayed on the net:"
+        yield from (f"    {line}" for line in trace_lines(model, result.trace))
+        if result.asked.kind == "ctl" and role != "Witness":
+            yield "    What should hold in every state does not hold here."
+
+
+def trace_lines(model: Model, trace: Trace) -> Iterator[str]:
+    """One entry a step, and one for a step that is taken many times in a row."""
+    yield f"start: {marking_line(model, trace.states[0])}"
+    width = len(str(len(trace.steps)))
+    in_loop = len(trace.steps) if trace.loop is None else trace.loop
+    for (step, _), repeats in groupby(range(len(trace.steps)), lambda n: (trace.steps[n], n >= in_loop)):
+        positions = list(repeats)
+        first, last = positions[0], positions[-1] + 1
+        if first == trace.loop:
+            yield click.style("from here on for ever:", bold=True)
+        tokens, removed, added = changes(model, trace.states[first], trace.states[last])
+        moved = ", ".join(f"{plain(place)} {old} → {new}" for place, old, new in tokens if None not in (old, new))
+        times = f" ({last - first:,} times)" if last - first > 1 else ""
+        yield f"{first + 1:>{width}}. {plain(step_title(model, step))}{times}" + (f"   [{moved}]" if moved else "")
+        removed += [f"place {place}" for place, _, new in tokens if new is None]
+        added[:0] = [f"place {place} with {counted(new or 0, 'token')}" for place, old, new in tokens if old is None]
+        for sign, colour, nodes in (("-", "red", removed), ("+", "green", added)):
+            yield from (" " * (width + 4) + click.style(f"{sign} {plain(node)}", fg=colour) for node in nodes)
+    if trace.loop is not None:
+        yield click.style(f"back to step {trace.loop + 1}", bold=True)
+    elif trace.deadlock:
+        yield f"{click.style('deadlock', bold=True)}: {marking_line(model, trace.states[-1])}"
+    elif trace.steps:
+        yield f"end: {marking_line(model, trace.states[-1])}"
+
+
+def marking_line(model: Model, state: State) -> str:
+    marked = {place: tokens for place, tokens in state.marking().items() if tokens}
+    shown = [f"{plain(model.place_title(place))} = {tokens}" for place, tokens in islice(marked.items(), _MOST_MARKED)]
+    more = [f"and {len(marked) - len(shown):,} more"] if len(marked) > len(shown) else []
+    return ", ".join(shown + more) or "no tokens"
+
+
+def count_lines(count: StateCount, what: str = "state") -> Iterator[str]:
+    if count.states is None:
+        yield _coloured("conflict" if count.conflict else "unknown", bold=True)
+    else:
+        exact = any(run.exact for run in count.runs)
+        yield click.style(f"{'about ' * (not exact)}{count.states} {what}{'s' * (count.states != 1)}", bold=True)
+    yield from table([[run.checker, _dim(f"{run.seconds:.2f} s"), _count_cell(run)] for run in count.runs], "  ")
+
+
+def _count_cell(run: Count) -> str:
+    if run.states is None:
+        return plain(run.reason or run.stop)
+    return f"{run.states}" if run.exact else f"{run.states} (rounded)"
+
+
+def _coloured(verdict: str, bold: bool = False) -> str:
+    return click.style(verdict, fg=_COLOURS.get(verdict), bold=bold or None)
+
+
+def _dim(text: str) -> str:
+    return click.style(text, dim=True)

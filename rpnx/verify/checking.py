@@ -1,0 +1,129 @@
+"""`check` and `states`: every checker's answers, brought together."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from threading import Event
+
+from rpnx.backends import registry
+from rpnx.ir.errors import InputError, suggestion
+from rpnx.ir.formula import Property
+from rpnx.ir.model import Model
+from rpnx.verify import choice, inquiry, scheduling
+from rpnx.verify.questions import Question, question
+from rpnx.verify.results import Count, Report, Result, Run, StateCount
+from rpnx.verify.scheduling import A
+from rpnx.verify.session import Session, Subject
+from rpnx.verify.settings import Settings
+from rpnx.verify.shortening import shortened
+
+_LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL", "count": "a count of the states"}
+
+
+def check(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
+    names = choice.named(checkers)
+    _check_options(settings)
+    subject = Subject(model, settings, [asked.formula for asked in properties])
+    questions = [question(asked, "simplification" not in settings.without) for asked in properties]
+
+    def work(name: str, keys: Collection[int], seconds: float, memory: int, cancel: Event) -> Iterator[tuple[int, Run]]:
+        backend = registry.backend(name)
+        taken = {}
+        for key in keys:
+            # A checker that is named gets CTL only if it declares CTL, whatever the formula comes down to.
+            logic = "ctl" if names and properties[key].kind == "ctl" else questions[key].logic
+            if logic in backend.logics:
+                taken[key] = questions[key]
+            else:
+                yield key, Run(name, "unsupported", reason=f"{name} does not check {_LOGICS[logic]}")
+        if taken:
+            yield from inquiry.Inquiry(Session(subject, backend, seconds, memory, cancel)).decide(taken)
+
+    warnings = list(model.warnings)
+    if names:
+        choice.insist_on(subject, names)
+        runs = scheduling.run_all(names, range(len(properties)), work, settings)
+    else:
+        runs = {key: [run] for key, run in _shallow_runs(subject, questions) if run.stop in ("done", "replay")}
+        left = {key: asked.logic for key, asked in enumerate(questions) if key not in runs}
+        entrants = [
+            (name, [key for key, logic in left.items() if logic in registry.backend(name).logics])
+            for name in (choice.portfolio(subject, left.values()) if left else ())
+        ]
+        runs |= {
+            key: _worth_showing(found, warnings) for key, found in scheduling.race(entrants, work, settings).items()
+        }
+    results = [_result(subject, asked, questions[key], runs.get(key, [])) for key, asked in enumerate(properties)]
+    return Report(model, tuple(results), tuple(dict.fromkeys(warnings)))
+
+
+def count_states(
+    model: Model, checkers: str | Iterable[str], settings: Settings, up_to_isomorphism: bool
+) -> StateCount:
+    names = choice.named(checkers)
+    _check_options(settings)
+    if up_to_isomorphism:
+        names = names or ["builtin"]
+        settings = replace(settings, options={**settings.options, "builtin": {"count": "up-to-isomorphism"}})
+    subject = Subject(model, settings, () if up_to_isomorphism else None)
+
+    def work(name: str, _: Collection[int], seconds: float, memory: int, cancel: Event) -> Iterator[tuple[int, Count]]:
+        backend = registry.backend(name)
+        if "count" not in backend.logics or (up_to_isomorphism and name != "builtin"):
+            yield (
+                0,
+                Count(name, "unsupported", reason=f"{name} does not count {'classes of ' * up_to_isomorphism}states"),
+            )
+        else:
+            yield 0, inquiry.count(Session(subject, backend, seconds, memory, cancel))
+
+    warnings = list(model.warnings)
+    if names:
+        choice.insist_on(subject, names)
+        runs = scheduling.run_all(names, [0], work, settings)[0]
+    else:
+        session = _shallow_session(subject)
+        runs = [inquiry.count(session)] if session else []
+        if not runs or runs[0].stop != "done":
+            entrants = [(name, [0]) for name in choice.portfolio(subject, ["count"])]
+            runs = _worth_showing(scheduling.race(entrants, work, settings)[0], warnings)
+    return StateCount(tuple(runs), tuple(warnings))
+
+
+def _check_options(settings: Settings) -> None:
+    for name, options in settings.options.items():
+        if name not in registry.CHECKERS:
+            raise InputError(f"there is no checker {name!r}{suggestion(name, registry.CHECKERS)}")
+        known = registry.backend(name).options
+        for option in sorted(options.keys() - known.keys()):
+            raise InputError(f"{name} has no option {option!r}{suggestion(option, known)}")
+
+
+def _shallow_session(subject: Subject) -> Session | None:
+    settings = subject.settings
+    if "shallow-search" in settings.without or settings.runner == "docker" or settings.keep:
+        return None  # it would leave nothing to keep, and use no container
+    from rpnx.backends.builtin import SHALLOW
+
+    return Session(subject, SHALLOW, settings.timeout, settings.memory, Event())
+
+
+def _shallow_runs(subject: Subject, questions: Sequence[Question]) -> Iterator[tuple[int, Run]]:
+    if session := _shallow_session(subject):
+        yield from inquiry.Inquiry(session).decide(dict(enumerate(questions)))
+
+
+def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:
+    """Of a race, the winner alone; a loser that failed is only a warning. Without a winner, each one's last word."""
+    if not attempts or attempts[-1].stop not in ("done", "replay"):
+        return list({attempt.checker: attempt for attempt in attempts}.values())
+    warnings += [f"{attempt.checker} failed: {attempt.reason}" for attempt in attempts if attempt.stop == "error"]
+    return attempts[-1:]
+
+
+def _result(subject: Subject, asked: Property, put_as: Question, runs: list[Run]) -> Result:
+    trace = min((run.trace for run in runs if run.trace), key=lambda found: len(found.steps), default=None)
+    if trace and "shortening" not in subject.settings.without:
+        trace = shortened(subject.model, put_as, trace)
+    return Result(asked, tuple(runs), trace)

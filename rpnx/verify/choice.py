@@ -1,0 +1,52 @@
+"""Which checkers to run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from rpnx.backends import registry
+from rpnx.backends.contract import Logic
+from rpnx.ir.errors import InputError, suggestion
+from rpnx.ir.model import Model
+from rpnx.runners.command import ToolError
+from rpnx.verify.session import Subject
+
+ALL = ("maude", "spin", "nusmv", "builtin")
+
+
+def named(checkers: str | Iterable[str]) -> list[str] | None:
+    """The checkers that `--with` names; None for `auto`."""
+    words = [checkers] if isinstance(checkers, str) else checkers
+    names = [name.strip().lower() for word in words for name in word.split(",")]
+    if names == ["auto"]:
+        return None
+    for name in names or [""]:
+        if name == "auto":
+            raise InputError("auto chooses the checkers itself, so it cannot stand in a list")
+        if name != "all" and name not in registry.CHECKERS:
+            raise InputError(f"there is no checker {name!r}{suggestion(name, [*registry.CHECKERS, 'all', 'auto'])}")
+    return list(dict.fromkeys(member for name in names for member in (ALL if name == "all" else [name])))
+
+
+def insist_on(subject: Subject, checkers: Iterable[str]) -> None:
+    """Raise `ToolError` unless each of them is ready."""
+    problems = dict.fromkeys(filter(None, (subject.missing(registry.backend(name)) for name in checkers)))
+    if problems:
+        raise ToolError("\n".join(problems))
+
+
+def portfolio(subject: Subject, logics: Iterable[Logic]) -> list[str]:
+    """The installed checkers that take one of these logics, the most promising first."""
+    wanted = set(logics)
+    order = _by_promise(subject.model, wanted)
+    if subject.settings.runner == "docker":
+        # Whoever asks for containers is told when there are none, and is not quietly served without.
+        order = [name for name in order if name in ("maude", "spin", "nusmv")]
+        if all(subject.missing(registry.backend(name)) for name in order):
+            insist_on(subject, order)
+    backends = map(registry.backend, order)
+    return [backend.name for backend in backends if backend.logics & wanted and not subject.missing(backend)]
+
+
+def _by_promise(model: Model, logics: set[Logic]) -> list[str]:
+    return ["builtin", "nusmv", "spin", "smt", "maude"]

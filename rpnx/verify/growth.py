@@ -1,0 +1,84 @@
+"""Which bounds to try first, and which next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+from rpnx.ir import formula as f
+from rpnx.ir import semantics
+from rpnx.ir.bounds import BoundKind, Bounds, Overflow
+from rpnx.ir.model import Model
+from rpnx.lowering.census import take_census
+from rpnx.verify.settings import Settings
+
+_FACTORS: dict[BoundKind, int] = {"pool": 2, "copies": 4, "tokens": 8}
+_OPTIONS: dict[BoundKind, str] = {"pool": "--pool", "tokens": "--max-tokens"}
+_GROWERS: dict[BoundKind, str] = {"pool": "the number of places", "copies": "the copies of", "tokens": "the tokens on"}
+
+
+def with_fixed(bounds: Bounds, settings: Settings) -> Bounds:
+    """These bounds, with the user's own in their place."""
+    given: dict[BoundKind, int | None] = {"pool": settings.pool, "tokens": settings.max_tokens}
+    return Bounds(
+        bounds.pool if settings.pool is None else settings.pool,
+        bounds.copies,
+        bounds.tokens if settings.max_tokens is None else settings.max_tokens,
+        frozenset(kind for kind, bound in given.items() if bound is not None),
+    )
+
+
+def generous(model: Model) -> Bounds:
+    """For a checker that pays nothing for room it does not use. A bound then only serves to notice growth."""
+    nets = [model.net, *(rule.right for rule in model.rules)]
+    places = [place for net in nets for place in net.places]
+    weights = [arc.weight for net in nets for transition in net.transitions for arc in transition.arcs]
+    tokens = max(2 * sum(place.tokens for place in places), *(place.capacity or 0 for place in places), *weights, 16)
+    slots = take_census(model).slots.values() if model.naming.pools else ()
+    return Bounds(max([4, *slots]), max([4, *model.initial.structure.copies.values()]), tokens)
+
+
+def surveyed(model: Model, work: int, least: Bounds, most: Bounds) -> Bounds:
+    """What a brief search needs: exactly that if it sees every state, else brought between `least` and `most`."""
+    states, seen = [model.initial], {model.initial}
+    tries = work // (20 + len(model.net.places) + len(model.net.transitions))
+    for state in states:
+        for step in islice(semantics.steps(model, state), tries + 1):
+            tries -= 1
+            if (after := semantics.successor(model, state, step)) not in seen:
+                seen.add(after)
+                states.append(after)
+        if tries < 0:
+            break
+    pools = model.naming.pools
+    structures = {state.structure for state in states}
+    slots = [p.slot + 1 - pools[p.pool].preloaded for structure in structures for p in structure.places if p.pool]
+    needed = (
+        max([1, *slots]),
+        max([1, *(copies for structure in structures for copies in structure.copies.values())]),
+        max([1, *(tokens for state in states for tokens in state.tokens)]),
+    )
+    if tries >= 0:
+        return Bounds(*needed)
+    pool, copies, tokens = (
+        max(low or 0, min(n, high or n)) for n, low, high in zip(needed, least[:3], most[:3], strict=True)
+    )
+    return Bounds(pool, copies, max([tokens, *model.initial.tokens]))
+
+
+def grown(bounds: Bounds, kinds: Iterable[BoundKind], formulas: Iterable[f.Formula]) -> Bounds:
+    """The next bounds. One that a formula's constant would soon need is taken at once."""
+    comparisons = [part for formula in formulas for part in f.subformulas(formula) if isinstance(part, f.Compare)]
+    constants = [abs(part.left.constant - part.right.constant) + 1 for part in comparisons]
+    for kind in set(kinds):
+        present = getattr(bounds, kind)
+        step = max(present, 1) * _FACTORS[kind]
+        nearest = min((number for number in constants if step < number <= step * _FACTORS[kind]), default=step)
+        bounds = bounds._replace(**{kind: nearest})  # type: ignore[arg-type]
+    return bounds
+
+
+def describe(overflow: Overflow, bounds: Bounds) -> str:
+    """What grows, and how far it has been followed."""
+    growth = f"{_GROWERS[overflow.kind]} {overflow.subject} can grow beyond {getattr(bounds, overflow.kind):,}"
+    return f"{growth}, the bound set with {_OPTIONS[overflow.kind]}" if overflow.kind in bounds.fixed else growth

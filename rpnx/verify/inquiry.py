@@ -1,0 +1,173 @@
+"""From one checker's answers about bounded models to its verdicts about the model itself.
+
+Each round first asks the worst reading of a formula (`rpnx.ir.bounds.assuming`). That settles it unless the
+counterexample runs into the cut-off. Then the best reading is asked, and if that holds, the bounds grow.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from rpnx.backends.contract import Answer, Query
+from rpnx.ir import formula as f
+from rpnx.ir.bounds import Bounds, Overflow, assuming
+from rpnx.ir.trace import Path, Trace
+from rpnx.verify import growth
+from rpnx.verify.evidence import refutation
+from rpnx.verify.questions import Question
+from rpnx.verify.replay import ReplayError, replay, with_own_ids
+from rpnx.verify.results import Count, Ending, Run
+from rpnx.verify.session import Session
+
+_WITHIN_BOUNDS = f.Not(f.CutOff())
+
+
+@dataclass
+class _Case:
+    key: int
+    question: Question
+    spent: float = 0.0
+    overflow: Overflow | None = None
+    """What passed the present bounds."""
+    progress: str | None = None
+    """What was last seen to grow, and how far it was followed."""
+
+    def query(self, best: bool, limit: float) -> Query:
+        asked = self.question
+        return Query(asked.logic, assuming(asked.formula, best), asked.title, limit - self.spent)
+
+
+def _stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
+    """Why there is no answer, with how far the search got."""
+    stop: Ending = answer.stop or "error"
+    reason = answer.reason or "the checker gave no answer"
+    if answer.states and f"{answer.states:,}" not in reason and str(answer.states) not in reason:
+        reason += f" after {answer.states:,} states"
+    if progress and stop != "error":
+        return "bound" if stop == "unsupported" else stop, f"{reason}; {progress}"
+    return stop, reason
+
+
+class Inquiry:
+    def __init__(self, session: Session) -> None:
+        self._session, self._subject = session, session.subject
+        self._bounds = Bounds()
+
+    def decide(self, questions: Mapping[int, Question]) -> Iterator[tuple[int, Run]]:
+        """A run for each question, as soon as it is known."""
+        self._bounds = self._subject.first_bounds(self._session.backend)
+        cases = {key: _Case(key, question) for key, question in questions.items()}
+        while cases:
+            for stage in (self._worst_reading, self._best_reading, self._grow):
+                for key, run in stage(list(cases.values())) if cases else ():
+                    del cases[key]
+                    yield key, run
+
+    def _ask(self, cases: list[_Case], best: bool, *extra: Query) -> Iterator[tuple[_Case | None, Answer]]:
+        queries = [case.query(best, self._session.seconds) for case in cases]
+        for position, answer, seconds in self._session.ask(self._bounds, [*queries, *extra]):
+            if position < len(cases):
+                cases[position].spent += seconds
+            yield cases[position] if position < len(cases) else None, answer
+
+    def _worst_reading(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
+        # CTL gives no path that would show whether a bound was passed, so that is asked separately.
+        left = [self._session.seconds - case.spent for case in cases if case.question.logic == "ctl"]
+        probes = [Query("invariant", _WITHIN_BOUNDS, "no bound is passed", max(left))] if left else []
+        failing: list[tuple[_Case, Answer]] = []
+        probe = Answer()
+        for case, answer in self._ask(cases, False, *probes):
+            if case is None:
+                probe = answer
+            elif answer.holds is False and case.question.logic == "ctl":
+                failing.append((case, answer))
+            elif run := self._judged(case, answer):
+                yield case.key, run
+        for case, answer in failing:
+            if probe.holds is False and probe.path and probe.path.overflow:
+                case.overflow = probe.path.overflow
+            elif run := self._judged(case, answer if probe.holds else Answer(stop=probe.stop, reason=probe.reason)):
+                yield case.key, run
+
+    def _best_reading(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
+        for case in cases:
+            assert case.overflow is not None, "a case stays open only because of a bound"
+            case.progress = growth.describe(case.overflow, self._bounds)
+        for case, answer in self._ask(cases, True):
+            assert case is not None
+            if answer.holds:
+                searched = f" in {answer.states:,} states" if answer.states else ""
+                case.progress = f"{case.progress}, and up to there nothing decides the property{searched}"
+            elif run := self._judged(case, answer, final=True):
+                yield case.key, run
+
+    def _grow(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
+        growing = []
+        for case in cases:
+            assert case.overflow is not None
+            if case.overflow.kind in self._bounds.fixed:
+                yield self._ended(case, "bound", case.progress)
+            elif case.spent >= self._session.seconds:
+                yield self._ended(case, "timeout", f"the time limit was reached; {case.progress}")
+            else:
+                growing.append((case.overflow.kind, case.question.formula))
+                self._subject.settings.progress(f"{self._session.backend.name}: {case.progress}")
+        self._bounds = growth.grown(self._bounds, (kind for kind, _ in growing), (formula for _, formula in growing))
+
+    def _judged(self, case: _Case, answer: Answer, final: bool = False) -> Run | None:
+        """The run that this answer makes; None if it only shows that a bound can be passed."""
+        if answer.holds is None:
+            return self._ended(case, *_stopped(answer, case.progress))[1]
+        if answer.holds or (answer.path is None and case.question.logic == "ctl"):
+            return self._decided(case, answer, None)
+        if answer.path is None:
+            return self._ended(case, "error", "the checker reported a violation but no counterexample")[1]
+        try:
+            trace = self._counterexample(case.question, answer.path)
+        except ReplayError as error:
+            return self._ended(case, "replay", f"its counterexample does not replay: {error}")[1]
+        if trace or (answer.path.overflow and case.question.logic == "ctl"):
+            return self._decided(case, answer, trace)
+        if answer.path.overflow and not final:
+            case.overflow = answer.path.overflow
+            return None
+        return self._ended(
+            case, "replay", "its counterexample is a run of the model, but does not refute the property"
+        )[1]
+
+    def _counterexample(self, question: Question, path: Path) -> Trace | None:
+        model, searched = self._subject.model, self._subject.searched
+        trace = replay(searched, path, self._session.heed_cancel)
+        if searched is not model:
+            trace = replay(model, with_own_ids(model, searched, trace), self._session.heed_cancel)
+        return refutation(model, question, trace)
+
+    def _decided(self, case: _Case, answer: Answer, trace: Trace | None) -> Run:
+        name, usage = self._session.backend.name, self._session.usage
+        holds = answer.holds != case.question.inverted
+        return Run(name, "done", case.spent, None, answer.states, self._bounds, usage, holds, trace)
+
+    def _ended(self, case: _Case, stop: Ending, reason: str | None) -> tuple[int, Run]:
+        name, usage = self._session.backend.name, self._session.usage
+        return case.key, Run(name, stop, case.spent, reason, None, self._bounds, usage)
+
+
+def count(session: Session) -> Count:
+    """The number of states, with bounds that grow until none can be passed."""
+    name, bounds = session.backend.name, session.subject.first_bounds(session.backend)
+    spent, progress = 0.0, None
+    while spent < session.seconds:
+        ((_, answer, seconds),) = session.ask(bounds, [Query("count", title="states", seconds=session.seconds - spent)])
+        spent += seconds
+        if answer.overflow is None:
+            if answer.stop is None and answer.states is not None:
+                return Count(name, "done", spent, None, answer.states, bounds, session.usage, answer.exact)
+            stop, reason = _stopped(answer, progress)
+            return Count(name, stop, spent, reason, None, bounds, session.usage)
+        progress = growth.describe(answer.overflow, bounds)
+        if answer.overflow.kind in bounds.fixed:
+            return Count(name, "bound", spent, progress, None, bounds, session.usage)
+        session.subject.settings.progress(f"{name}: {progress}")
+        bounds = growth.grown(bounds, [answer.overflow.kind], ())
+    return Count(name, "timeout", spent, f"the time limit was reached; {progress}", None, bounds, session.usage)

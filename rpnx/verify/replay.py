@@ -1,0 +1,71 @@
+"""A checker's path, step by step on the reference step function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from rpnx.ir import semantics
+from rpnx.ir.errors import RpnxError
+from rpnx.ir.model import Model
+from rpnx.ir.state import Application, Firing, PlaceId, State, Step
+from rpnx.ir.trace import Path, Trace
+
+
+class ReplayError(RpnxError):
+    """The path is not a run of the model."""
+
+
+def replay(model: Model, path: Path, poll: Callable[[], None] = lambda: None) -> Trace:
+    states, steps = [model.initial], []
+    for number, hop in enumerate(path.hops, 1):
+        poll()
+        if isinstance(hop, State):
+            step = _step_between(model, states[-1], hop)
+            if step is None:
+                raise ReplayError(f"no step of the model leads to its state {number}")
+        elif not semantics.allows(model, states[-1], step := hop):
+            raise ReplayError(f"its step {number}, {hop.name!r}, is not possible there")
+        steps.append(step)
+        states.append(semantics.successor(model, states[-1], step))
+    if path.loop is not None and not (0 <= path.loop < len(steps) and states[path.loop] == states[-1]):
+        raise ReplayError("its loop does not return to where it began")
+    return Trace(tuple(states), tuple(steps), path.loop, semantics.is_deadlock(model, states[-1]))
+
+
+def _step_between(model: Model, state: State, after: State) -> Step | None:
+    steps = semantics.steps(model, state)
+    return next((step for step in steps if semantics.successor(model, state, step) == after), None)
+
+
+def with_own_ids(model: Model, shared: Model, trace: Trace) -> Path:
+    """The run of `model` that a trace of `shared`, its version with interchangeable places, stands for.
+
+    The trace's loop may leave the model's places permuted, so it is repeated until they are back.
+    """
+    names = {place: model.naming.initial[id_] for id_, place in shared.naming.initial.items()}
+    state = model.initial
+    steps: list[Step] = []
+    loop_starts: dict[State, int] = {}
+    position = 0
+    while position < len(trace.steps):
+        if position == trace.loop and loop_starts.setdefault(state, len(steps)) < len(steps):
+            return Path(tuple(steps), loop_starts[state])
+        step = trace.steps[position]
+        steps.append(_renamed(step, names))
+        if isinstance(step, Application) and isinstance(own := steps[-1], Application):
+            rule = model.rule[step.rule]
+            theirs = semantics.comatch(shared, trace.states[position], rule, semantics.match_of(shared, step))
+            ours = semantics.comatch(model, state, rule, semantics.match_of(model, own))
+            names |= {theirs[place]: ours[place] for place in ours}
+        state = semantics.successor(model, state, steps[-1])
+        position += 1
+        if position == len(trace.steps) and trace.loop is not None:
+            position = trace.loop
+    return Path(tuple(steps))
+
+
+def _renamed(step: Step, names: dict[PlaceId, PlaceId]) -> Step:
+    if isinstance(step, Application):
+        return step._replace(places=tuple(names[place] for place in step.places))
+    arcs = sorted(arc._replace(place=names[arc.place]) for arc in step.transition.arcs)
+    return Firing(step.transition._replace(arcs=tuple(arcs)))
