@@ -1,0 +1,17 @@
+"""SPIN: the guarded steps as one Promela process, and each query as a never claim or as a test of end states."""
+
+from rpnx.backends.contract import Backend
+from rpnx.backends.spin.plan import OPTIONS
+from rpnx.backends.spin.promela import emit
+from rpnx.backends.spin.search import answer
+
+__all__ = ["BACKEND", "emit"]
+
+BACKEND = Backend(
+    name="spin",
+    logics=frozenset({"invariant", "ltl", "count"}),
+    tools=("spin", "cc"),
+    answer=answer,
+    needs_bounds=True,
+    options=OPTIONS,
+)

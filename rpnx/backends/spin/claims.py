@@ -1,0 +1,80 @@
+"""A query as what pan is to look for."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from rpnx.backends.contract import Query
+from rpnx.backends.spin.expressions import Expressions
+from rpnx.ir import formula as f
+from rpnx.lowering.algebra import at_most, variables_in
+from rpnx.lowering.system import Constraint, System
+
+
+class ClaimState(NamedTuple):
+    label: str
+    edges: list[tuple[str, str]]
+    """Conditions, each with the label that it leads to."""
+
+
+class Claim(NamedTuple):
+    """A never claim: an assertion for every state, or else an automaton for the runs that violate an LTL formula."""
+
+    position: int
+    query: Query
+    assertion: str | None
+    states: list[ClaimState]
+    enabled_uses: int
+    """How often it reads whether there is a step."""
+    end_flags: tuple[str, ...] | None
+    """Set if pan's own test of end states can stand in for the claim, with these flags."""
+
+    @property
+    def name(self) -> str:
+        return f"query_{self.position + 1}"
+
+    @property
+    def size(self) -> int:
+        return len(self.assertion or "") + sum(len(guard) + 20 for state in self.states for guard, _ in state.edges)
+
+
+def claim(position: int, query: Query, system: System, expressions: Expressions) -> Claim:
+    """Raises `Unsupported` if the automaton or a sum is too large."""
+    formula = system.formulas[position]
+    if query.logic == "ltl":
+        return _automaton(position, query, formula, expressions)
+    if query.logic == "count":
+        formula = f.TRUE if system.cut_off is None else at_most(system.cut_off, 0)
+    assertion = expressions.condition(formula)
+    return Claim(position, query, assertion, [], _enabled_uses(formula), _end_flags(formula, system))
+
+
+def _automaton(position: int, query: Query, formula: f.Formula, expressions: Expressions) -> Claim:
+    from rpnx.ir.automaton import buchi
+
+    automaton = buchi(f.negation(formula))
+    labels = [f"accept_{n}" if n in automaton.accepting else f"state_{n}" for n in range(len(automaton.edges))]
+    states = [
+        ClaimState(label, [(expressions.condition(edge.guard), labels[edge.target]) for edge in edges])
+        for label, edges in zip(labels, automaton.edges, strict=True)
+    ]
+    uses = sum(_enabled_uses(edge.guard) for edges in automaton.edges for edge in edges)
+    return Claim(position, query, None, states, uses, None)
+
+
+def _enabled_uses(formula: f.Formula) -> int:
+    return sum(isinstance(part, f.Enabled) for part in f.subformulas(formula))
+
+
+def _end_flags(invariant: f.Formula, system: System) -> tuple[str, ...] | None:
+    """In a file without claims a deadlock is an invalid end state (`-E` ignores it), a cut-off an assertion (`-A`)."""
+
+    def holds(enabled: bool, cut_off: int) -> bool:
+        def atom_holds(atom: f.Atom) -> bool:
+            return f.RELATIONS[atom.relation](cut_off, atom.constant) if isinstance(atom, Constraint) else enabled
+
+        return f.truth(invariant, atom_holds)
+
+    if variables_in(invariant) - {system.cut_off} or not holds(True, 0):
+        return None
+    return ("-E",) * holds(False, 0) + ("-A",) * (system.cut_off is not None and holds(False, 1))

@@ -1,0 +1,70 @@
+"""Which builds of pan search for an answer, in what order, and with which flags. Every one stores its states whole."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from rpnx.backends.contract import Task
+from rpnx.backends.spin.claims import Claim
+from rpnx.backends.spin.promela import STACK_FRAMES, Program
+from rpnx.ir.errors import InputError
+
+OPTIONS = {
+    "search": "auto, dfs or bfs: the search order for all but LTL, which needs dfs",
+    "optimise": "auto, 0, 1 or 2: the C compiler's level of optimisation",
+}
+_VALUES = {"search": ("auto", "dfs", "bfs"), "optimise": ("auto", "0", "1", "2")}
+_UNLIMITED_DEPTH = 2_000_000_000
+_PROGRESS_STATES = 50_000
+"""After each so many states pan prints how far it is, and enlarges its hash table if that is full."""
+_SMALL_TABLE, _LARGE_TABLE = 16, 23
+
+
+class Build(NamedTuple):
+    level: int
+    breadth_first: bool
+    cycles: bool
+
+    @property
+    def name(self) -> str:
+        return f"pan-{'ltl' if self.cycles else 'bfs' if self.breadth_first else 'dfs'}-O{self.level}"
+
+
+def option(task: Task, name: str) -> str:
+    value = task.options.get(name, "auto")
+    if value not in _VALUES[name]:
+        raise InputError(f"spin's option {name!r} is one of {', '.join(_VALUES[name])}, not {value!r}")
+    return value
+
+
+def builds(program: Program, claim: Claim) -> list[Build]:
+    """The last build is for a long search.
+
+    Before it may come one that is quick to compile. It searches breadth-first, which gives the shortest trails.
+    """
+    task = program.task
+    search, level, cycles = option(task, "search"), option(task, "optimise"), claim.query.logic == "ltl"
+    best = (2 if program.optimisable else 0) if level == "auto" else int(level)
+    thorough = Build(best, search == "bfs" and not cycles, cycles)
+    quick = Build(0 if level == "auto" else best, search != "dfs" and not cycles, cycles)
+    return [thorough] if "tuning" in task.disabled or quick == thorough else [quick, thorough]
+
+
+def compilation(program: Program, build: Build) -> list[str]:
+    # pan counts only what it allocates; it is to stop by itself before the runner ends it.
+    megabytes = max(1, program.task.memory * 15 // 16 // 2**20 - 8)
+    flags = [*program.definitions(build.cycles), "-DBFS" if build.breadth_first else "-DSC"]
+    flags += [f"-DMEMLIM={megabytes}", f"-DFREQ={_PROGRESS_STATES}"]
+    if "tuning" not in program.task.disabled:
+        flags += ["-DNOFAIR", "-DNOBOUNDCHECK"]
+        # The state is packed already, so pan need not squeeze it. The search for cycles relies on that pass, though.
+        flags += [] if build.cycles else ["-DNOCOMP"]
+    return ["cc", f"-O{build.level}", "-w", *flags, "-o", build.name, "pan.c"]
+
+
+def invocation(program: Program, build: Build, claim: Claim) -> list[str]:
+    memory = program.task.memory
+    state_bits = sum(bound.bit_length() for bound in program.process.expressions.bounds)
+    table = min(_LARGE_TABLE if build.level else _SMALL_TABLE, max(state_bits, 10), (memory // 128).bit_length() - 1)
+    depth = _UNLIMITED_DEPTH if build.breadth_first else max(100, min(STACK_FRAMES, memory // 2048))
+    return [f"./{build.name}", "-n", f"-m{depth}", f"-w{table}", *program.selection(claim)]

@@ -1,0 +1,83 @@
+"""One Promela file: a process, with the claims that are checked on it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rpnx.backends.contract import Task
+from rpnx.backends.spin.claims import Claim, claim
+from rpnx.backends.spin.process import Process
+from rpnx.backends.text import render
+from rpnx.ir.errors import Unsupported
+
+FILE = "model.pml"
+MOST_CLAIMS = 200
+"""SPIN numbers its processes and claims in one byte."""
+STACK_FRAMES = 100_000
+"""With -DSC, pan keeps this many frames in memory and the rest on disk, so that no search is too deep."""
+_DEFAULT_VECTOR = 1024
+_LARGEST_OPTIMISED = 200_000
+
+
+@dataclass(frozen=True)
+class Program:
+    task: Task
+    process: Process
+    claims: Sequence[Claim]
+
+    @property
+    def has_claims(self) -> bool:
+        """A claim switches the test of end states off, so either every query has one or none does."""
+        return any(claim.end_flags is None for claim in self.claims)
+
+    @property
+    def has_cycles(self) -> bool:
+        return any(claim.query.logic == "ltl" for claim in self.claims)
+
+    @property
+    def optimisable(self) -> bool:
+        """pan has all its moves in one function, and the time to optimise that grows faster than its size."""
+        claims = sum(size_of(claim, self.process) for claim in self.claims) if self.has_claims else 0
+        return self.process.size + claims <= _LARGEST_OPTIMISED
+
+    def definitions(self, cycles: bool) -> list[str]:
+        """What every build of pan needs. Partial-order reduction would be unsound for `X`."""
+        vector = 4 * (len(self.process.system.variables) + self.process.spares) + 64
+        return ["-DNOREDUCE", *["-DSAFETY"] * (not cycles), *[f"-DVECTORSZ={vector}"] * (vector > _DEFAULT_VECTOR)]
+
+    def selection(self, claim: Claim) -> list[str]:
+        """The arguments that make pan check this claim."""
+        if not self.has_claims:
+            return list(claim.end_flags or ())
+        return [*["-a"] * (claim.query.logic == "ltl"), "-N", claim.name]
+
+    def text(self) -> str:
+        return render(
+            __package__,
+            "model.pml.j2",
+            program=self,
+            process=self.process,
+            system=self.process.system,
+            bounds=self.task.bounds,
+            packed="tuning" not in self.task.disabled,
+            reads_enabled=self.has_claims and any(claim.enabled_uses for claim in self.claims),
+            file=FILE,
+            frames=STACK_FRAMES,
+        )
+
+
+def size_of(claim: Claim, process: Process) -> int:
+    return claim.size + claim.enabled_uses * process.size // 2
+
+
+def process_of(task: Task) -> Process:
+    return Process(task.system(), dispatch="tuning" not in task.disabled)
+
+
+def emit(task: Task) -> str:
+    if len(task.queries) > MOST_CLAIMS:
+        raise Unsupported(f"one Promela file holds at most {MOST_CLAIMS} properties")
+    process = process_of(task)
+    claims = [claim(n, query, process.system, process.expressions) for n, query in enumerate(task.queries)]
+    return Program(task, process, claims).text()

@@ -1,0 +1,122 @@
+"""Translating, compiling and running pan for each query."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from rpnx.backends.contract import Answer, Task, Workspace, failure, interrupted
+from rpnx.backends.spin import output, plan
+from rpnx.backends.spin.claims import Claim, claim
+from rpnx.backends.spin.output import Finding
+from rpnx.backends.spin.plan import Build
+from rpnx.backends.spin.process import Process
+from rpnx.backends.spin.promela import FILE, MOST_CLAIMS, Program, process_of, size_of
+from rpnx.ir.errors import Unsupported
+
+_TRAIL = f"{FILE}.trail"
+_ROOM_FOR_CLAIMS = 100_000
+_LEAST_PATIENCE = 0.25
+
+
+def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
+    started = time.monotonic()
+    process = process_of(task)
+    claims = []
+    for position, query in enumerate(task.queries):
+        try:
+            claims.append(claim(position, query, process.system, process.expressions))
+        except Unsupported as refusal:
+            yield position, Answer(stop="unsupported", reason=str(refusal))
+    prepared = time.monotonic() - started
+    for batch in _batches(claims, process):
+        verifier = _Verifier(Program(task, process, batch), workspace, prepared)
+        for member in batch:
+            yield member.position, verifier.answer(member)
+
+
+def _batches(claims: Sequence[Claim], process: Process) -> list[list[Claim]]:
+    """The claims that share a file. A huge one is kept from making the others wait for its compilation."""
+    batches: list[list[Claim]] = []
+    room = 0
+    for member in sorted(claims, key=lambda member: size_of(member, process) > _ROOM_FOR_CLAIMS):
+        size = size_of(member, process)
+        if not batches or size > room or len(batches[-1]) == MOST_CLAIMS:
+            batches.append([])
+            room = max(_ROOM_FOR_CLAIMS, 2 * process.size)
+        batches[-1].append(member)
+        room -= size
+    return batches
+
+
+class _Verifier:
+    """One Promela file, and the builds of pan that have been made from it."""
+
+    def __init__(self, program: Program, workspace: Workspace, prepared: float) -> None:
+        self._program, self._workspace = program, workspace
+        self._longest = max(member.query.seconds for member in program.claims)
+        self._shared = prepared
+        """The seconds that count for every query."""
+        self._compile_seconds: dict[Build, float] = {}
+        self._failures: dict[Build, Answer] = {}
+
+    def answer(self, claim: Claim) -> Answer:
+        *quick, thorough = plan.builds(self._program, claim)
+        spent, seen = 0.0, Answer()
+        for build in [*quick, thorough]:
+            if failed := self._translation_failure or self._compilation_failure(build):
+                return replace(failed, states=seen.states, exact=seen.exact)
+            allowed = left = claim.query.seconds - self._shared - spent
+            if build.level < thorough.level:
+                # Searching slowly for about as long as the better build would take at most doubles the time.
+                allowed = min(left, max(_LEAST_PATIENCE, 2 * self._compile_seconds[build]))
+            self._workspace.write(_TRAIL, "")
+            execution = self._workspace.run(plan.invocation(self._program, build, claim), max(allowed, 0.0))
+            spent += execution.seconds
+            found = output.finding(execution)
+            if isinstance(found, Finding):
+                return self._concluded(claim, build, found)
+            seen = found if (found.states or 0) >= (seen.states or 0) else replace(found, states=seen.states)
+            if found.stop == "timeout" and allowed == left:
+                break
+        return seen
+
+    @cached_property
+    def _translation_failure(self) -> Answer | None:
+        started = time.monotonic()
+        self._workspace.write(FILE, self._program.text())
+        self._shared += time.monotonic() - started
+        execution = self._workspace.run(["spin", "-a", FILE], max(self._longest - self._shared, 0.0), phase="compile")
+        self._shared += execution.seconds
+        return output.translation_failure(execution)
+
+    def _compilation_failure(self, build: Build) -> Answer | None:
+        if build not in self._compile_seconds:
+            command = plan.compilation(self._program, build)
+            execution = self._workspace.run(command, max(self._longest - self._shared, 0.0), phase="compile")
+            self._shared += execution.seconds
+            self._compile_seconds[build] = execution.seconds
+            if failed := interrupted(execution, "cc") or (failure("cc", execution.output) if execution.code else None):
+                self._failures[build] = failed
+        return self._failures.get(build)
+
+    @cached_property
+    def _steps(self) -> dict[bytes, int] | None:
+        return output.steps_by_move(self._workspace.read("pan.t") or b"", self._program.process.step_numbers)
+
+    def _concluded(self, claim: Claim, build: Build, found: Finding) -> Answer:
+        counting = claim.query.logic == "count"
+        if found.violation is None:
+            return Answer(None if counting else True, states=found.states, exact=found.exact)
+        # After the way to a deadlock, the breadth-first search writes the move that it last tried there.
+        drop_last = build.breadth_first and found.violation == "invalid end state"
+        trail = self._workspace.read(_TRAIL) or b""
+        run = None if self._steps is None else output.trail_steps(trail, self._steps, drop_last)
+        if run is None or build.cycles != (run[1] is not None):
+            return failure("pan", f"it reported an error ({found.violation}), but its trail cannot be read")
+        path = self._program.process.system.path(*run)
+        if not counting:
+            return Answer(False, path, found.states, found.exact)
+        return Answer(overflow=path.overflow) if path.overflow else failure("pan", "its trail passes no bound")
