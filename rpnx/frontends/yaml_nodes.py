@@ -21,7 +21,7 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\ud
 _UNFINISHED = ("+", "-", "*", ",", ";", "(", "<", ">", "=", "&", "|")
 _GLUED_COMMENT = re.compile(r"\s+(#[^\s#]+)")
 _NEEDS_QUOTES = re.compile(r"[:-] +(?:[!*&|>%@`]|\[\s*\])")
-_INTEGER = re.compile(rf"[+-]?[0-9]{{1,{MAX_DIGITS}}}")
+_INTEGER = re.compile(rf" *[+-]?[0-9]{{1,{MAX_DIGITS}}} *")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 Word = TypeVar("Word", bound=str)
@@ -102,7 +102,7 @@ class Node:
         return self.text().lower() == "true"
 
     def integer(self, minimum: int | None = None) -> int:
-        if not self.is_text or not _INTEGER.fullmatch(self.text().strip()):
+        if not self.is_text or not _INTEGER.fullmatch(self.text()):
             raise self._mismatch("an integer")
         number = int(self.text())
         if minimum is not None and number < minimum:
@@ -110,7 +110,7 @@ class Node:
         return number
 
     def number(self) -> float:
-        if not self.is_text or not _NUMBER.fullmatch(self.text().strip()) or abs(float(self.text())) == float("inf"):
+        if not self.is_text or not _NUMBER.fullmatch(self.text()) or abs(float(self.text())) == float("inf"):
             raise self._mismatch("a number")
         return float(self.text())
 
@@ -198,6 +198,10 @@ def _syntax_error(document: _Document, error: Any) -> InputError:
         cause += f" ({error.context} that begins in line {error.context_mark.line + 1})"
     if "\t" in line[: len(line) - len(line.lstrip())]:
         cause += "; indent with spaces, not tabs"
+    elif line.startswith("```"):
+        cause += "; remove the Markdown fence"
+    elif ":\xa0" in line or ":\xa0" in document.line(max(mark.line - 1, 0)):
+        cause += "; a no-break space follows a colon here, where YAML needs an ordinary one"
     elif _NEEDS_QUOTES.search(line):
         cause += "; put a value that begins with a symbol such as ! or [] in quotes"
     return document.error(cause, mark)

@@ -108,6 +108,11 @@ def test_a_guard_can_read_a_place_of_any_name(name):
     assert when == f.Compare(f.Sum(term, -1), ">=", f.Sum(term))
 
 
+def test_accents_may_be_composed_or_not():
+    body = "places: [caf\xe9]\ntransitions: {t: E ->}\nrules: {r: {move: -> E}}\nproperties: [ltl: tokens(E) > 0]"
+    assert parse(body.replace("E", "cafe\u0301")) == parse(body.replace("E", "caf\xe9"))
+
+
 def test_a_name_that_never_exists_is_warned_of():
     (warning,) = parse(NET + "rules: {r: {keep: {aa: 1}}}").warnings
     assert warning == "m.yaml:4:20: rule 'r' looks for a place 'aa' that never exists; did you mean 'a'?"

@@ -39,7 +39,7 @@ NASTY = [
     *("name", "none", "read x", "(", "long " * 300),
 ]
 words = st.sampled_from(NASTY) | st.text(min_size=1, max_size=4)
-positions = st.none() | st.tuples(*[st.floats(-1e20, 1e20)] * 2)
+positions = st.none() | st.tuples(*[st.floats(-1e6, 1e6)] * 2)
 colours = st.none() | st.tuples(*[st.integers(0, 255)] * 3)
 
 

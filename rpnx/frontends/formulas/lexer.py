@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
@@ -87,6 +88,13 @@ def is_plain_name(word: str) -> bool:
     """Whether the word is a name wherever it stands in a formula."""
     reserved = word in (*QUANTITIES, *PREDICATES, *KEYWORDS, *_INFIXES) or _PREFIXES.fullmatch(word)
     return word.isidentifier() and bool(_WORD.fullmatch(word)) and not reserved
+
+
+def as_known(word: str, known: Container[str]) -> str:
+    """The word, with its accents composed or decomposed if that is how it is known: keyboards and systems differ."""
+    if word in known:
+        return word
+    return next((other for form in ("NFC", "NFD") if (other := unicodedata.normalize(form, word)) in known), word)
 
 
 def quote(name: str) -> str:

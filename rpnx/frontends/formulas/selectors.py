@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Literal
 
-from rpnx.frontends.formulas.lexer import Lexeme, Source, quote, unquote
+from rpnx.frontends.formulas.lexer import Lexeme, Source, as_known, quote, unquote
 from rpnx.frontends.formulas.syntax import Tree
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import Compare, Formula, Quantity, Selection, Sum, all_of
@@ -98,6 +98,8 @@ class Vocabulary:
             return self._as_in_the_paper(source, selector, sort)
         lexeme = selector.lexemes[0]
         word, by_id = _spelled(source, lexeme), lexeme.text.startswith("#")
+        if word not in self._initial(sort):
+            word = as_known(word, self.live_names[sort])
         if found := self._find(word, by_id, sort):
             return found
         # Traces show a place whose name repeats as `A#3`.

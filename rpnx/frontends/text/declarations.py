@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from rpnx.frontends.formulas.lexer import Source
+from rpnx.frontends.formulas.lexer import Source, as_known
 from rpnx.frontends.formulas.sums import parse_integer
 from rpnx.frontends.text.arcs import Term, parse_arrow, parse_terms
 from rpnx.frontends.yaml_nodes import Node
@@ -98,7 +98,7 @@ class Places:
         """In the net, a name that only one place has will do as well."""
         if place := self.find(term.word):
             return place.id
-        namesakes = self.by_name.get(term.word, [])
+        namesakes = self.by_name.get(as_known(term.word, self.by_name), [])
         if len(namesakes) == 1:
             return namesakes[0].id
         if namesakes:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from rpnx.frontends.formulas.building import parse_formula
-from rpnx.frontends.formulas.lexer import Source
+from rpnx.frontends.formulas.lexer import Source, as_known
 from rpnx.frontends.formulas.sums import Scope, parse_sum
 from rpnx.frontends.text.arcs import Term, parse_arrow
 from rpnx.frontends.text.catalogue import Catalogue, WrittenRule
@@ -43,11 +43,11 @@ class _Part:
         return read_place(declared, self.catalogue.parameters, usual)
 
     def mention(self, word: str, source: Source, offset: int = 0) -> Place:
-        if place := self.places.find(word):
+        names = self.catalogue.place_names
+        if place := self.places.find(word) or self.places.find(word := as_known(word, names)):
             return place
         if namesakes := self.places.by_name.get(word):
             raise source.error(_which_one(namesakes[0]), offset)
-        names = self.catalogue.place_names
         identifier, name = (word, word) if word in names else split_key(word)
         if name not in names or not identifier:
             near = suggestion(name, [*names, *self.places.by_id])
