@@ -1,0 +1,17 @@
+"""NuSMV: the guarded steps as one transition relation, checked with decision diagrams."""
+
+from rpnx.backends.contract import Backend
+from rpnx.backends.nusmv.checking import answer
+from rpnx.backends.nusmv.emitter import emit
+from rpnx.backends.nusmv.options import OPTIONS
+
+__all__ = ["BACKEND", "emit"]
+
+BACKEND = Backend(
+    name="nusmv",
+    logics=frozenset({"invariant", "ltl", "ctl", "count"}),
+    tools=("nusmv",),
+    answer=answer,
+    needs_bounds=True,
+    options={name: f"{option.about}: {' or '.join(option.values)}" for name, option in OPTIONS.items()},
+)
