@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
@@ -13,8 +13,17 @@ Match = dict[str, PlaceId]
 """Where each place of a pattern goes. Transitions are values, so this says where they go too."""
 
 
-def matches(model: Model, pattern: Net, state: State, fixed: Mapping[str, PlaceId] | None = None) -> Iterator[Match]:
-    """Each injective match of `pattern` in `state` that agrees with `fixed`, once."""
+def matches(
+    model: Model,
+    pattern: Net,
+    state: State,
+    fixed: Mapping[str, PlaceId] | None = None,
+    spend: Callable[[int], None] | None = None,
+) -> Iterator[Match]:
+    """Each injective match of `pattern` in `state` that agrees with `fixed`, once.
+
+    `spend` is told how many nodes are about to be tried, and may raise to end a search that takes too long.
+    """
     structure = state.structure
     match: Match = dict(fixed or {})
 
@@ -23,9 +32,12 @@ def matches(model: Model, pattern: Net, state: State, fixed: Mapping[str, PlaceI
         return found.name == drawn.name and found.capacity == drawn.capacity and state.tokens_on(place) >= drawn.tokens
 
     def candidates(transition: Transition) -> Iterator[TransitionValue]:
-        anchor = next((match[arc.place] for arc in transition.arcs if arc.place in match), None)
+        around = [structure.touching.get(match[arc.place], ()) for arc in transition.arcs if arc.place in match]
+        values = min(around, key=len) if around else structure.copies
+        if spend:
+            spend(len(values))
         wanted = (transition.name, transition.label, transition.renew)
-        for value in structure.copies if anchor is None else structure.touching.get(anchor, ()):
+        for value in values:
             if value[:3] == wanted and len(value.arcs) == len(transition.arcs):
                 yield value
 
@@ -52,6 +64,8 @@ def matches(model: Model, pattern: Net, state: State, fixed: Mapping[str, PlaceI
         elif node.id in match:
             yield
         else:
+            if spend:
+                spend(len(structure.places))
             for place in structure.places:
                 if fits(node, place) and place not in match.values():
                     match[node.id] = place

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import count
 from typing import Literal, NamedTuple
 
@@ -108,8 +108,10 @@ def match_of(model: Model, step: Application) -> Match:
     return dict(zip(model.rule[step.rule].left.place, step.places, strict=True))
 
 
-def obstacle(model: Model, state: State, rule: Rule, match: Match) -> Obstacle | None:
-    """The first condition that a match of L fails, or None if it is applicable."""
+def obstacle(
+    model: Model, state: State, rule: Rule, match: Match, spend: Callable[[int], None] | None = None
+) -> Obstacle | None:
+    """The first condition that a match of L fails, or None if it is applicable. `spend` is that of `matches`."""
     structure = state.structure
     if rule.deleted:
         matched = Counter(value_of(transition, match) for transition in rule.left.transitions)
@@ -120,7 +122,7 @@ def obstacle(model: Model, state: State, rule: Rule, match: Match) -> Obstacle |
         if state.tokens_on(match[place.id]) != place.tokens:
             return Obstacle("surplus", place.id)
     for nac in rule.possible_nacs:
-        if next(matches(model, nac, state, match), None) is not None:
+        if next(matches(model, nac, state, match, spend), None) is not None:
             return Obstacle("nac", nac=rule.nacs.index(nac))
     if not holds(model, state, rule.when, match):
         return Obstacle("guard")

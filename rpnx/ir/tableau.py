@@ -6,7 +6,7 @@ it is true and that it is false now. An obligation's say that it is due next and
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from operator import or_
 from typing import Literal, NamedTuple
@@ -42,8 +42,8 @@ def bits(mask: int) -> Iterator[int]:
 class Tableau:
     """`moves[q]` leave state q. The start is state 0."""
 
-    def __init__(self, formula: f.Formula) -> None:
-        self._work = 0
+    def __init__(self, formula: f.Formula, spend: Callable[[int], None] | None) -> None:
+        self._work, self._spend = 0, spend
         self._owners: dict[f.Formula | _Node, int] = {}
         self._nodes: dict[int, _Node] = {}
         self._literals: dict[int, f.Formula] = {}
@@ -60,6 +60,8 @@ class Tableau:
 
     def spend(self, work: int) -> None:
         self._work += work
+        if self._spend:
+            self._spend(1 + work // 10)
         if self._work > WORK_LIMIT:
             raise Unsupported("the automaton for this LTL formula is too large; ask its parts one by one")
 
