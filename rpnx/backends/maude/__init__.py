@@ -1,0 +1,9 @@
+"""Maude: the model's rules as rewrite rules, whose matches Maude finds itself. See docs/backends/maude.md."""
+
+from rpnx.backends.contract import Backend
+from rpnx.backends.maude.checking import answer
+from rpnx.backends.maude.program import emit
+
+__all__ = ["BACKEND", "emit"]
+
+BACKEND = Backend("maude", frozenset({"invariant", "ltl", "count"}), ("maude",), answer)

@@ -1,0 +1,181 @@
+"""A task as Maude text: the four modules, and a command for each query."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rpnx.backends.contract import Query, Task
+from rpnx.backends.maude import terms
+from rpnx.backends.maude.clause import WHOLE, Statement
+from rpnx.backends.maude.conditions import Conditions
+from rpnx.backends.maude.configuration import Configuration
+from rpnx.backends.maude.cutoffs import CutOffs
+from rpnx.backends.maude.layout import Layout, Slot, Wired
+from rpnx.backends.maude.steps import rewrites
+from rpnx.backends.text import render
+from rpnx.ir import formula as f
+from rpnx.ir.errors import Unsupported
+from rpnx.ir.net import UNBOUNDED, label_number, renewed
+
+_CONNECTIVES: dict[type[f.Formula], str] = {
+    f.Not: "~",
+    f.Next: "O",
+    f.Globally: "[]",
+    f.Finally: "<>",
+    f.And: "/\\",
+    f.Or: "\\/",
+    f.Iff: "<->",
+    f.Until: "U",
+    f.Release: "R",
+}
+
+
+class Proposition(NamedTuple):
+    name: str
+    test: str
+    """The function that decides it in a net."""
+    when_cut_off: bool
+
+
+class Program:
+    def __init__(self, task: Task) -> None:
+        tuned = "tuning" not in task.disabled
+        self._task = task
+        self.layout = Layout(task.model, tuned)
+        self._configuration = Configuration(self.layout.slots)
+        self._conditions = Conditions(self.layout, self._configuration)
+        cutoffs = CutOffs(self.layout, task.bounds, tuned)
+        self._rewrites = list(rewrites(self.layout, self._conditions, cutoffs))
+        self._needed_by_rules = len(self._conditions.predicates)
+        self.cutoffs = {constant: overflow for overflow, constant in cutoffs.constants.items()}
+        self._step_test = self._conditions.test(f.Enabled())
+        self._propositions = {
+            (test, False): Proposition(name, test, False)
+            for name, test in (("t-enabled", self._conditions.test(f.Fireable())), ("enabled", self._step_test))
+        }
+        self.commands = [self._command(query) for query in task.queries]
+
+    def proposition(self, formula: f.Formula) -> Proposition:
+        """A state formula's proposition. In a cut-off state every atom but `CutOff` is false."""
+        running = f.replace_atoms(formula, lambda atom: f.FALSE if isinstance(atom, f.CutOff) else atom)
+        when_cut_off = bool(self.cutoffs) and f.truth(formula, lambda atom: isinstance(atom, f.CutOff))
+        key = (self._conditions.test(running), when_cut_off)
+        return self._propositions.setdefault(key, Proposition(f"prop-{len(self._propositions) - 1}", *key))
+
+    def search(self, invariants: Sequence[Proposition]) -> str:
+        """The command that finds the nearest state in which one of them fails. Of several it tells which."""
+        if len(invariants) > 1:
+            flags = [f"{invariant.name}?:Bool" for invariant in invariants]
+            values = [f"{flag} := (C:Configuration |= {p.name})" for flag, p in zip(flags, invariants, strict=True)]
+            condition = " /\\ ".join([*values, f"{terms.all_of(flags)} = false"])
+            return f"search [1] initial =>* C:Configuration such that {condition} ."
+        [invariant] = invariants
+        if invariant.test == self._step_test:
+            return f"search [1] initial =>! C:{'Net' if invariant.when_cut_off else 'Configuration'} ."
+        return f"search [1] initial =>* C:Configuration such that C:Configuration |= {invariant.name} = false ."
+
+    def text(self, with_commands: bool) -> str:
+        layout, conditions, model = self.layout, self._conditions, self._task.model
+        slots = [*layout.slots, *self._configuration.blocks]
+        lookups, attachments = list(self._lookups()), list(self._attachments())
+        variables = defaultdict(list)
+        for name, sort in (*((slot.variable, slot.sort) for slot in slots), *conditions.variables.items()):
+            variables[sort].append(name)
+        return render(
+            __package__,
+            "net.maude.j2",
+            model=model,
+            bounds=[
+                (kind, n)
+                for kind in ("pool", "copies", "tokens")
+                if (n := getattr(self._task.bounds, kind)) is not None
+            ],
+            layout=layout,
+            blocks=[self._configuration.top, *self._configuration.blocks],
+            places=[(place, layout.constants[place.id], _paper_id(place.id)) for place in model.net.places],
+            unbounded=UNBOUNDED,
+            string=terms.string,
+            renewals=list(self._renewals()),
+            attachments=attachments,
+            cutoffs=self.cutoffs,
+            variables=variables,
+            rule_predicates=conditions.predicates[: self._needed_by_rules],
+            rewrites=self._rewrites,
+            predicates=conditions.predicates[self._needed_by_rules :],
+            lookups=lookups,
+            propositions=self._propositions.values(),
+            initial=self._initial(),
+            commands=zip(self._task.queries, self.commands, strict=True) if with_commands else (),
+        )
+
+    def _command(self, query: Query) -> str:
+        match query.logic:
+            case "invariant":
+                return self.search([self.proposition(query.formula)])
+            case "ltl":
+                return f"red modelCheck(initial, {self._temporal(query.formula)}) ."
+            case "count" if self.cutoffs:
+                return "search [1] initial =>* C:CutOff ."
+            case "count":
+                return "search initial =>* C:Configuration such that false ."
+        raise Unsupported("Maude's model checker takes LTL, not CTL")
+
+    def _temporal(self, formula: f.Formula) -> str:
+        if f.is_state_formula(formula):
+            return self.proposition(formula).name
+        connective, operands = _CONNECTIVES[type(formula)], [self._temporal(part) for part in formula.operands]
+        return f"{connective} {operands[0]}" if len(operands) == 1 else f"({terms.chain(f' {connective} ', operands)})"
+
+    def _initial(self) -> str:
+        layout = self.layout
+        elements: defaultdict[Slot, list[str]] = defaultdict(list)
+        contents = {slot: _EMPTY[slot.sort] for slot in layout.slots}
+        for place in layout.model.net.places:
+            if (home := layout.homes[place.id]).is_counter:
+                contents[home] = str(place.tokens)
+            else:
+                elements[home].append(f"{layout.ids[place.id]}[{place.tokens}]")
+        for wired in layout.initial:
+            if (slot := wired.shape.slot) and slot.is_counter:
+                contents[slot] = str(layout.copies[wired.shape])
+            elif slot:
+                elements[slot].append(wired.term(layout.ids))
+        contents |= {slot: "\n    " + terms.chain(" ;\n    ", own) for slot, own in elements.items()}
+        return self._configuration.term(contents).replace(" \n", "\n")
+
+    def _lookups(self) -> Iterator[Statement]:
+        """The tokens on each place of the initial net, for the paper's `reachable`."""
+        for id_, home in self.layout.homes.items():
+            clause = self._conditions.clause()
+            tokens = clause.read(home) if home.is_counter else f"tokens({self.layout.ids[id_]}, {clause.read(home)})"
+            yield clause.statement(f"marking({self.layout.constants[id_]}, {WHOLE})", tokens)
+
+    def _attachments(self) -> Iterator[str]:
+        """Patterns for the transitions that have an arc to the place `X`."""
+        for shape in self._conditions.attached:
+            others = {str(index): f"G{index}:Ids" for index in range(len(shape.arguments))}
+            wired = Wired(shape, tuple((index,) for index in others), None if shape.renew == "id" else "L")
+            for index, (_, size) in zip(others, shape.arguments, strict=True):
+                yield wired.term(others | {index: "X & G" if size > 1 else "X"})
+
+    def _renewals(self) -> Iterator[tuple[str, str]]:
+        """What `count` and `toggle` make of the labels for which their general equations do not hold."""
+        for text, constant in list(self.layout.labels.items()):
+            if renewed(text, "toggle", None) == "false":
+                yield f"toggle({constant})", self.layout.label("false")
+            if label_number(text) is not None:
+                yield f"count({constant})", self.layout.label(renewed(text, "count", self.layout.model.last_counted))
+
+
+_EMPTY = {"Nat": "0", "Places": "emptyPlace", "Transitions": "emptyTransition"}
+
+
+def _paper_id(id_: str) -> str:
+    return id_ if str(label_number(id_) or 0) == id_ else terms.string(id_)
+
+
+def emit(task: Task) -> str:
+    """One self-contained file that asks the task's queries, and then waits for the user's own."""
+    return Program(task).text(with_commands=True)
