@@ -10,7 +10,7 @@ import click
 from rpnx.files import shipped
 from rpnx.runners import tools, versions
 from rpnx.runners.command import ToolError
-from rpnx.runners.containers import engine, images
+from rpnx.runners.containers import images
 from rpnx.version import __version__
 
 
@@ -61,11 +61,13 @@ def _tool(name: str) -> _Finding:
 
 
 def _containers() -> Iterator[_Finding]:
+    from rpnx.runners.containers import engine
+
     try:
         with engine.connect() as api, engine.explained("describe itself"):
             yield _Finding("docker", api.version()["Version"].partition("+")[0], "the engine answers")
             for name in images.NAMES:
-                image = images.look_up(api, images.tag(name))
+                image = engine.look_up(api, images.tag(name))
                 if image and images.is_current(image, name, shipped("containers")):
                     yield _Finding(f"rpnx-{name}", image.version(name), f"image {image.short_id}")
                 else:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from rpnx.files import shipped
-from rpnx.runners.containers import build, engine, images
+from rpnx.runners.containers import images
 
 
 @click.group("images")
@@ -38,15 +38,19 @@ def build_images(names: tuple[str, ...], base: str, force: bool) -> None:
       rpnx images build spin nusmv
       rpnx images build --base debian:12
     """
-    build.build(tuple(dict.fromkeys(names)) or images.NAMES, shipped("containers"), base, force, click.echo)
+    from rpnx.runners.containers.build import build
+
+    build(tuple(dict.fromkeys(names)) or images.NAMES, shipped("containers"), base, force, click.echo)
 
 
 @command.command("list")
 def list_images() -> None:
     """Show each image with its checker's version, its id and its size."""
+    from rpnx.runners.containers import engine
+
     with engine.connect() as api:
         for name in images.NAMES:
-            image = images.look_up(api, images.tag(name))
+            image = engine.look_up(api, images.tag(name))
             remedy = f"run `rpnx images build {name}`"
             if image is None:
                 click.echo(f"{images.tag(name):<18} not built: {remedy}")

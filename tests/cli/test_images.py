@@ -20,13 +20,15 @@ def recipe(tmp_path, monkeypatch):
     """A Containerfile that builds quickly, under a tag of its own."""
     require_images()
     shutil.copytree(shipped("containers"), tmp_path, dirs_exist_ok=True)
-    (tmp_path / "maude/Containerfile").write_text('ARG BASE\nFROM ${BASE}\nARG PACKAGES="dash"\n')
+    (tmp_path / "maude/Containerfile").write_text(
+        'ARG BASE\nFROM ${BASE}\nLABEL rpnx.image=stage\nARG PACKAGES="dash"\n'
+    )
     tag = f"rpnx-test-{uuid.uuid4().hex}"
     monkeypatch.setattr(cli, "shipped", lambda folder: tmp_path)
     monkeypatch.setattr(images, "tag", lambda name: tag)
     yield tmp_path / "maude/Containerfile"
     with engine.connect() as api:
-        if images.look_up(api, tag):
+        if engine.look_up(api, tag):
             api.remove_image(tag)
 
 

@@ -114,8 +114,8 @@ def test_a_container_that_never_started_is_removed_once_it_is_old(api, monkeypat
 @pytest.fixture
 def plain_image(api):
     """The checkers' base, which has no GNU time."""
-    present = [name for name in (images.DEFAULT_BASE, "rpnx-base:bookworm") if images.look_up(api, name)]
-    return present[0] if present else images.look_up(api, images.tag("maude")).labels[images.BASE_LABEL]
+    present = [name for name in (images.DEFAULT_BASE, "rpnx-base:bookworm") if engine.look_up(api, name)]
+    return present[0] if present else engine.look_up(api, images.tag("maude")).labels[images.BASE_LABEL]
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_the_image_of_another_tool(api, runner, plain_image, tmp_path, argv, sto
     outcome = runner.run(Command(argv, tmp_path, (seconds,), 48 * MIB, image=plain_image))
     assert (outcome.stop, outcome.output) == (stop, "places" if stop == "exit" else "")
     assert outcome.memory_bytes > 0
-    assert runner.provenance(argv[0], plain_image).image == images.look_up(api, plain_image).id
+    assert runner.provenance(argv[0], plain_image).image == engine.look_up(api, plain_image).id
     assert containers(api) == []
 
 

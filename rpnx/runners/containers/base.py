@@ -14,7 +14,8 @@ import docker
 from docker.errors import DockerException
 
 from rpnx.runners.command import ToolError
-from rpnx.runners.containers.images import DEFAULT_BASE, look_up
+from rpnx.runners.containers.engine import look_up
+from rpnx.runners.containers.images import DEFAULT_BASE
 from rpnx.runners.containers.sandbox import LABEL
 from rpnx.runners.install.fetch import Apt, call, unpack
 

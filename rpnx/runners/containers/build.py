@@ -14,7 +14,7 @@ from docker.errors import NotFound
 
 from rpnx.runners.command import ToolError
 from rpnx.runners.containers import base, images
-from rpnx.runners.containers.engine import connect, explained
+from rpnx.runners.containers.engine import connect, explained, look_up
 from rpnx.runners.install import nusmv
 from rpnx.runners.install.fetch import Apt, ending
 
@@ -25,14 +25,13 @@ def build(names: Sequence[str], containers: Path, base_image: str, force: bool, 
     with api, explained("build the images"), tempfile.TemporaryDirectory(prefix="rpnx-") as scratch:
         builder = None
         for name in names:
-            image = images.look_up(api, images.tag(name))
-            current = image and images.is_current(image, name, containers)
-            if image and current and image.labels.get(images.BASE_LABEL) == base_image and not force:
+            image = look_up(api, images.tag(name))
+            labels = {images.CONTENT_LABEL: images.content(name, containers), images.BASE_LABEL: base_image}
+            if image and labels.items() <= image.labels.items() and not force:
                 report(f"{images.tag(name)} is up to date")
                 continue
             builder = builder or _Builder(api, base.provide(api, base_image, report), Path(scratch))
             report(f"building {images.tag(name)}")
-            labels = {images.CONTENT_LABEL: images.content(name, containers), images.BASE_LABEL: base_image}
             try:
                 builder.build(name, containers, labels)
             finally:

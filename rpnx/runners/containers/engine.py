@@ -6,9 +6,10 @@ import contextlib
 from collections.abc import Iterator
 
 import docker
-from docker.errors import APIError, DockerException
+from docker.errors import APIError, DockerException, NotFound
 
 from rpnx.runners.command import ToolError
+from rpnx.runners.containers.images import Image
 
 
 def connect() -> docker.APIClient:
@@ -28,3 +29,13 @@ def explained(doing: str) -> Iterator[None]:
     except (DockerException, OSError) as error:
         cause = error.explanation if isinstance(error, APIError) else error
         raise ToolError(f"Docker could not {doing}: {cause}") from error
+
+
+def look_up(api: docker.APIClient, reference: str) -> Image | None:
+    """None if the engine does not have it. Nothing is pulled."""
+    with explained(f"look up the image {reference}"):
+        try:
+            details = api.inspect_image(reference)  # type: ignore[no-untyped-call]
+        except NotFound:
+            return None
+    return Image(details["Id"], details["Size"], (details["Config"] or {}).get("Labels") or {})

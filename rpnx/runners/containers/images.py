@@ -1,4 +1,4 @@
-"""The checkers' images: their names, what they are made from, and what the engine has of them."""
+"""The checkers' images: their names and labels, and what they are made from."""
 
 from __future__ import annotations
 
@@ -6,11 +6,7 @@ import hashlib
 from pathlib import Path
 from typing import NamedTuple
 
-import docker
-from docker.errors import NotFound
-
 from rpnx.runners.command import UNKNOWN_VERSION
-from rpnx.runners.containers.engine import explained
 
 NAMES = ("maude", "spin", "nusmv")
 DEFAULT_BASE = "debian:12-slim"
@@ -33,16 +29,6 @@ class Image(NamedTuple):
 
 def tag(name: str) -> str:
     return f"rpnx-{name}:latest"
-
-
-def look_up(api: docker.APIClient, reference: str) -> Image | None:
-    """None if the engine does not have it. Nothing is pulled."""
-    with explained(f"look up the image {reference}"):
-        try:
-            details = api.inspect_image(reference)  # type: ignore[no-untyped-call]
-        except NotFound:
-            return None
-    return Image(details["Id"], details["Size"], (details["Config"] or {}).get("Labels") or {})
 
 
 def sources(name: str, containers: Path) -> dict[str, Path]:

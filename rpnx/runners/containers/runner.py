@@ -96,7 +96,7 @@ class DockerRunner:
             raise ToolError(f"{tool} has no image: use `--runner local`")
         reference = own or images.tag(_IMAGE_OF[tool])
         if reference not in self._images:
-            if (image := images.look_up(self._engine(), reference)) is None:
+            if (image := engine.look_up(self._engine(), reference)) is None:
                 remedy = f"docker pull {own}" if own else f"rpnx images build {_IMAGE_OF[tool]}"
                 raise ToolError(f"the image {reference} is missing: run `{remedy}`")
             self._images[reference] = image
@@ -124,5 +124,5 @@ class DockerRunner:
 
 def _hand_over(folder: Path, user: int, group: int) -> None:
     for path in (folder, *folder.rglob("*")):
-        with contextlib.suppress(FileNotFoundError):
+        with contextlib.suppress(OSError):
             os.chown(path, user, group, follow_symlinks=False)

@@ -46,7 +46,7 @@ def ending(log: str) -> str:
 
 
 def python_package(pin: Pin, scratch: Path, form: str) -> Path:
-    """Download one file; `form` is pip's flag for a wheel or for source. pip checks the hash before it runs any code."""
+    """Download one file; `form` is the flag for a wheel or for source. pip checks the hash before it runs code."""
     requirement = scratch / f"{pin.name}.txt"
     requirement.write_text(f"{pin.name}=={pin.version} --hash=sha256:{pin.sha256}\n")
     folder = scratch / pin.name
