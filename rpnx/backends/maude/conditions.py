@@ -102,13 +102,18 @@ class Conditions:
         if formula not in self._tests:
             clause = self.clause()
             if isinstance(formula, f.Fireable | f.Applicable | f.Enabled):
-                value = terms.any_of(f"{name}({WHOLE})" for name in self._alternatives(formula))
+                names = list(self._alternatives(formula))
+                while len(names) > terms.LARGEST_SIDE:
+                    names = [self._function(clause, _any(some)) for some in terms.batches(names, terms.LARGEST_SIDE)]
+                self._tests[formula] = self._function(clause, _any(names), _PAPER_TESTS.get(formula))
             else:
-                value = self._truth(formula, clause)
-            name = _PAPER_TESTS.get(formula) or f"test-{len(self._tests)}"
-            self.predicates.append(Predicate(name, clause.statement(f"{name}({WHOLE})", value), partial=False))
-            self._tests[formula] = name
+                self._tests[formula] = self._function(clause, self._truth(formula, clause))
         return self._tests[formula]
+
+    def _function(self, clause: Clause, value: str, name: str | None = None) -> str:
+        name = name or f"test-{len(self.predicates) + 1}"
+        self.predicates.append(Predicate(name, clause.statement(f"{name}({WHOLE})", value), partial=False))
+        return name
 
     def _define(self, key: object, name: str, clause: Clause, ids: Sequence[str] = ()) -> None:
         self.predicates.append(Predicate(name, clause.statement(terms.call(name, [WHOLE, *ids]), terms.TRUE), ids))
@@ -230,6 +235,10 @@ class Conditions:
 
 
 _PAPER_TESTS: dict[f.Formula, str] = {f.Fireable(): "can-fire", f.Enabled(): "can-step"}
+
+
+def _any(functions: Sequence[str]) -> str:
+    return terms.any_of(f"{name}({WHOLE})" for name in functions)
 
 
 def _need(role: Role) -> Need:

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rpnx.backends.maude.layout import Slot
-from rpnx.backends.maude.terms import call
+from rpnx.backends.maude.terms import batches, call
 
 _WIDEST_NET = 20
 _WIDEST_BLOCK = 10
@@ -29,7 +29,7 @@ class Configuration:
         self._parent: dict[str, str] = {}
         level: Sequence[Block | Slot] = slots
         while len(level) > _WIDEST_NET:
-            level = [self._block(level[start : start + _WIDEST_BLOCK]) for start in range(0, len(level), _WIDEST_BLOCK)]
+            level = [self._block(parts) for parts in batches(level, _WIDEST_BLOCK)]
         self.top = Block("net", "C", level, "Net")
 
     def term(self, contents: Mapping[Slot, str]) -> str:

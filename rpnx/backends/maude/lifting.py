@@ -11,7 +11,6 @@ from rpnx.ir.bounds import Overflow
 from rpnx.ir.state import LiveArc, PlaceId, State, Structure, TransitionValue
 from rpnx.ir.trace import Path
 
-
 _NODE = re.compile(
     r"(t-[\w-]+(?:\([^()]*\))?(?: / [\w-]+)?)"  # a transition
     r"|(p-[\w-]+|pool-[\w-]+ @ \d+)\[(\d+)\]"  # a place in a set

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from rpnx.backends.contract import Query, Task
 from rpnx.backends.maude import terms
-from rpnx.backends.maude.clause import WHOLE, Statement
 from rpnx.backends.maude.conditions import Conditions
-from rpnx.backends.maude.configuration import Configuration
+from rpnx.backends.maude.configuration import Block, Configuration
 from rpnx.backends.maude.cutoffs import CutOffs
+from rpnx.backends.maude.initial import initial
 from rpnx.backends.maude.layout import Layout, Slot, Wired
 from rpnx.backends.maude.steps import rewrites
 from rpnx.backends.text import render
@@ -78,8 +78,7 @@ class Program:
 
     def text(self, with_commands: bool) -> str:
         layout, conditions, model = self.layout, self._conditions, self._task.model
-        slots = [*layout.slots, *self._configuration.blocks]
-        lookups, attachments = list(self._lookups()), list(self._attachments())
+        slots: list[Slot | Block] = [*layout.slots, *self._configuration.blocks]
         variables = defaultdict(list)
         for name, sort in (*((slot.variable, slot.sort) for slot in slots), *conditions.variables.items()):
             variables[sort].append(name)
@@ -98,15 +97,15 @@ class Program:
             unbounded=UNBOUNDED,
             string=terms.string,
             renewals=list(self._renewals()),
-            attachments=attachments,
+            attachments=self._attachments(),
             cutoffs=self.cutoffs,
             variables=variables,
             rule_predicates=conditions.predicates[: self._needed_by_rules],
             rewrites=self._rewrites,
             predicates=conditions.predicates[self._needed_by_rules :],
-            lookups=lookups,
+            markings=self._markings(),
             propositions=self._propositions.values(),
-            initial=self._initial(),
+            constants=initial(layout, self._configuration),
             commands=zip(self._task.queries, self.commands, strict=True) if with_commands else (),
         )
 
@@ -128,29 +127,16 @@ class Program:
         connective, operands = _CONNECTIVES[type(formula)], [self._temporal(part) for part in formula.operands]
         return f"{connective} {operands[0]}" if len(operands) == 1 else f"({terms.chain(f' {connective} ', operands)})"
 
-    def _initial(self) -> str:
+    def _markings(self) -> Iterator[tuple[str, str]]:
+        """A pattern for each block, and the places in it, for the paper's `reachable`."""
         layout = self.layout
-        elements: defaultdict[Slot, list[str]] = defaultdict(list)
-        contents = {slot: _EMPTY[slot.sort] for slot in layout.slots}
-        for place in layout.model.net.places:
-            if (home := layout.homes[place.id]).is_counter:
-                contents[home] = str(place.tokens)
-            else:
-                elements[home].append(f"{layout.ids[place.id]}[{place.tokens}]")
-        for wired in layout.initial:
-            if (slot := wired.shape.slot) and slot.is_counter:
-                contents[slot] = str(layout.copies[wired.shape])
-            elif slot:
-                elements[slot].append(wired.term(layout.ids))
-        contents |= {slot: "\n    " + terms.chain(" ;\n    ", own) for slot, own in elements.items()}
-        return self._configuration.term(contents).replace(" \n", "\n")
-
-    def _lookups(self) -> Iterator[Statement]:
-        """The tokens on each place of the initial net, for the paper's `reachable`."""
-        for id_, home in self.layout.homes.items():
-            clause = self._conditions.clause()
-            tokens = clause.read(home) if home.is_counter else f"tokens({self.layout.ids[id_]}, {clause.read(home)})"
-            yield clause.statement(f"marking({self.layout.constants[id_]}, {WHOLE})", tokens)
+        places = {home.variable: home.variable for home in layout.place_slots()}
+        places |= {h.variable: f"{layout.ids[id_]}[{h.variable}]" for id_, h in layout.homes.items() if h.is_counter}
+        for block in (*self._configuration.blocks, self._configuration.top):
+            variables = [part.variable for part in block.parts]
+            places[block.variable] = f"marking({block.variable})"
+            held = " ; ".join(places[variable] for variable in variables if variable in places)
+            yield terms.call(block.operator, variables), held or "emptyPlace"
 
     def _attachments(self) -> Iterator[str]:
         """Patterns for the transitions that have an arc to the place `X`."""
@@ -167,9 +153,6 @@ class Program:
                 yield f"toggle({constant})", self.layout.label("false")
             if label_number(text) is not None:
                 yield f"count({constant})", self.layout.label(renewed(text, "count", self.layout.model.last_counted))
-
-
-_EMPTY = {"Nat": "0", "Places": "emptyPlace", "Transitions": "emptyTransition"}
 
 
 def _paper_id(id_: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from rpnx.ir.formula import RELATIONS, Matched, Relation, Sum
 
@@ -12,6 +12,10 @@ TRUE, FALSE = "true", "false"
 
 # Maude's parser needs more than linear time for one long chain of an infix operator.
 _LONGEST_CHAIN = 16
+LARGEST_SIDE = 64
+"""Maude needs quadratic time and memory to compile a right-hand side, so one with more parts than this is split."""
+
+_Part = TypeVar("_Part")
 
 
 class Amount(NamedTuple):
@@ -74,11 +78,14 @@ def comparison(left: Amount, relation: Relation, right: Amount | int) -> str:
     return f"{gap.side(1)} {'=/=' if relation == '!=' else relation} {gap.side(-1)}"
 
 
+def batches(parts: Sequence[_Part], size: int) -> list[Sequence[_Part]]:
+    return [parts[start : start + size] for start in range(0, len(parts), size)]
+
+
 def chain(operator: str, parts: Sequence[str]) -> str:
     """The parts joined by an associative operator."""
     while len(parts) > _LONGEST_CHAIN:
-        starts = range(0, len(parts), _LONGEST_CHAIN)
-        parts = [f"({operator.join(parts[start : start + _LONGEST_CHAIN])})" for start in starts]
+        parts = [f"({operator.join(some)})" for some in batches(parts, _LONGEST_CHAIN)]
     return operator.join(parts)
 
 
