@@ -8,6 +8,7 @@ from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, PlaceId, Step
 from rpnx.ir.trace import Trace
 from rpnx.report.changes import changes, step_title
+from rpnx.report.explanations import deadlock_reasons
 from rpnx.verify.results import Attempt, Report, StateCount
 
 VERSION = 1
@@ -58,7 +59,13 @@ def trace_document(model: Model, trace: Trace) -> Document:
         tokens, removed, added = changes(model, before, after)
         changed = {"tokens": {place: now for place, _, now in tokens}, "removed": removed, "added": added}
         steps.append(step_document(model, step) | {"text": step_title(model, step), "changes": changed})
-    return {"version": VERSION, "steps": steps, "loop": trace.loop, "deadlock": trace.deadlock}
+    return {
+        "version": VERSION,
+        "steps": steps,
+        "loop": trace.loop,
+        "deadlock": trace.deadlock,
+        "deadlock_reasons": deadlock_reasons(model, trace.states[-1]) if trace.deadlock else [],
+    }
 
 
 def step_document(model: Model, step: Step) -> Document:

@@ -11,11 +11,13 @@ from rpnx.ir.model import Model
 from rpnx.ir.state import State
 from rpnx.ir.trace import Trace
 from rpnx.report.changes import changes, step_title
+from rpnx.report.explanations import deadlock_reasons
 from rpnx.verify.results import Count, Report, Result, StateCount
 
 _COLOURS = {"holds": "green", "violated": "red", "unknown": "yellow", "conflict": "magenta", "error": "magenta"}
 _WIDEST_COLUMN = 60
 _MOST_MARKED = 30
+_MOST_REASONS = 20
 
 
 def plain(text: str) -> str:
@@ -70,27 +72,39 @@ def _details(model: Model, result: Result) -> Iterator[str]:
 def trace_lines(model: Model, trace: Trace) -> Iterator[str]:
     """One entry a step, and one for a step that is taken many times in a row."""
     yield f"start: {marking_line(model, trace.states[0])}"
-    width = len(str(len(trace.steps)))
     in_loop = len(trace.steps) if trace.loop is None else trace.loop
-    for (step, _), repeats in groupby(range(len(trace.steps)), lambda n: (trace.steps[n], n >= in_loop)):
+    for _, repeats in groupby(range(len(trace.steps)), lambda n: (trace.steps[n], n >= in_loop)):
         positions = list(repeats)
-        first, last = positions[0], positions[-1] + 1
-        if first == trace.loop:
+        if positions[0] == trace.loop:
             yield click.style("from here on for ever:", bold=True)
-        tokens, removed, added = changes(model, trace.states[first], trace.states[last])
-        moved = ", ".join(f"{plain(place)} {old} → {new}" for place, old, new in tokens if None not in (old, new))
-        times = f" ({last - first:,} times)" if last - first > 1 else ""
-        yield f"{first + 1:>{width}}. {plain(step_title(model, step))}{times}" + (f"   [{moved}]" if moved else "")
-        removed += [f"place {place}" for place, _, new in tokens if new is None]
-        added[:0] = [f"place {place} with {counted(new or 0, 'token')}" for place, old, new in tokens if old is None]
-        for sign, colour, nodes in (("-", "red", removed), ("+", "green", added)):
-            yield from (" " * (width + 4) + click.style(f"{sign} {plain(node)}", fg=colour) for node in nodes)
+        yield from step_lines(model, trace, positions[0], positions[-1] + 1)
     if trace.loop is not None:
         yield click.style(f"back to step {trace.loop + 1}", bold=True)
     elif trace.deadlock:
-        yield f"{click.style('deadlock', bold=True)}: {marking_line(model, trace.states[-1])}"
+        yield from deadlock_lines(model, trace.states[-1])
     elif trace.steps:
         yield f"end: {marking_line(model, trace.states[-1])}"
+
+
+def step_lines(model: Model, trace: Trace, first: int, last: int) -> Iterator[str]:
+    """The entry for `trace.steps[first:last]`, which are all the same step."""
+    width = len(str(len(trace.steps)))
+    tokens, removed, added = changes(model, trace.states[first], trace.states[last])
+    moved = ", ".join(f"{plain(place)} {old} → {new}" for place, old, new in tokens if None not in (old, new))
+    title = plain(step_title(model, trace.steps[first])) + f" ({last - first:,} times)" * (last - first > 1)
+    yield f"{first + 1:>{width}}. {title}" + (f"   [{moved}]" if moved else "")
+    removed += [f"place {place}" for place, _, new in tokens if new is None]
+    added[:0] = [f"place {place} with {counted(new or 0, 'token')}" for place, old, new in tokens if old is None]
+    for sign, colour, nodes in (("-", "red", removed), ("+", "green", added)):
+        yield from (" " * (width + 4) + click.style(f"{sign} {plain(node)}", fg=colour) for node in nodes)
+
+
+def deadlock_lines(model: Model, state: State) -> Iterator[str]:
+    yield f"{click.style('deadlock', bold=True)}: {marking_line(model, state)}"
+    reasons = deadlock_reasons(model, state)
+    yield from (f"  rule {plain(reason)}" for reason in reasons[:_MOST_REASONS])
+    if len(reasons) > _MOST_REASONS:
+        yield f"  and {counted(len(reasons) - _MOST_REASONS, 'more rule')}; --json has them all"
 
 
 def marking_line(model: Model, state: State) -> str:
