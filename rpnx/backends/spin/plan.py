@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rpnx.backends.contract import Task
 from rpnx.backends.spin.claims import Claim
-from rpnx.backends.spin.promela import STACK_FRAMES, Program
+from rpnx.backends.spin.promela import FILE, STACK_FRAMES, Program
 from rpnx.ir.errors import InputError
 
 OPTIONS = {
@@ -44,10 +44,15 @@ def builds(program: Program, claim: Claim) -> list[Build]:
     """
     task = program.task
     search, level, cycles = option(task, "search"), option(task, "optimise"), claim.query.logic == "ltl"
-    best = (2 if program.optimisable else 0) if level == "auto" else int(level)
+    best = int(program.optimisable) if level == "auto" else int(level)
     thorough = Build(best, search == "bfs" and not cycles, cycles)
     quick = Build(0 if level == "auto" else best, search != "dfs" and not cycles, cycles)
     return [thorough] if "tuning" in task.disabled or quick == thorough else [quick, thorough]
+
+
+def translation() -> list[str]:
+    # -o1 leaves out the search for dead local variables: there are none, and its time is quadratic in the steps.
+    return ["spin", "-o1", "-a", FILE]
 
 
 def compilation(program: Program, build: Build) -> list[str]:

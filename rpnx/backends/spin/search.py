@@ -6,8 +6,9 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 
-from rpnx.backends.contract import Answer, Task, Workspace, failure, interrupted
+from rpnx.backends.contract import Answer, Execution, Task, Workspace, failure, interrupted
 from rpnx.backends.spin import output, plan
 from rpnx.backends.spin.claims import Claim, claim
 from rpnx.backends.spin.output import Finding
@@ -19,6 +20,8 @@ from rpnx.ir.errors import Unsupported
 _TRAIL = f"{FILE}.trail"
 _ROOM_FOR_CLAIMS = 100_000
 _LEAST_PATIENCE = 0.25
+_LONG_TRAIL = 2000
+"""About the steps that can be replayed in a second. A longer trail is worth that time to look for a short one."""
 
 
 def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
@@ -59,44 +62,57 @@ class _Verifier:
         self._longest = max(member.query.seconds for member in program.claims)
         self._shared = prepared
         """The seconds that count for every query."""
+        self._spent = 0.0
+        """The seconds that the present query has searched."""
         self._compile_seconds: dict[Build, float] = {}
         self._failures: dict[Build, Answer] = {}
 
     def answer(self, claim: Claim) -> Answer:
-        *quick, thorough = plan.builds(self._program, claim)
-        spent, seen = 0.0, Answer()
-        for build in [*quick, thorough]:
-            if failed := self._translation_failure or self._compilation_failure(build):
-                return replace(failed, states=seen.states, exact=seen.exact)
-            allowed = left = claim.query.seconds - self._shared - spent
-            if build.level < thorough.level:
-                # Searching slowly for about as long as the better build would take at most doubles the time.
-                allowed = min(left, max(_LEAST_PATIENCE, 2 * self._compile_seconds[build]))
-            self._workspace.write(_TRAIL, "")
-            execution = self._workspace.run(plan.invocation(self._program, build, claim), max(allowed, 0.0))
-            spent += execution.seconds
-            found = output.finding(execution)
-            if isinstance(found, Finding):
-                return self._concluded(claim, build, found)
-            seen = found if (found.states or 0) >= (seen.states or 0) else replace(found, states=seen.states)
-            if found.stop == "timeout" and allowed == left:
-                break
-        return seen
+        self._spent = 0.0
+        builds = plan.builds(self._program, claim)
+        quick, thorough = builds[0], builds[-1]
+        first = self._search(claim, quick, hasty=quick.level < thorough.level)
+        if quick == thorough or first.stop is None or self._left(claim) <= 0:
+            return first
+        second = self._search(claim, thorough)
+        if second.stop and (first.states or 0) > (second.states or 0):
+            return replace(second, states=first.states, exact=first.exact)
+        if second.path and len(second.path.hops) > _LONG_TRAIL and quick.breadth_first and first.stop == "timeout":
+            worth = min(len(second.path.hops) / _LONG_TRAIL, self._left(claim) / 4)
+            shorter = self._search(claim, quick, worth)
+            return shorter if shorter.path else second
+        return second
+
+    def _left(self, claim: Claim) -> float:
+        return max(claim.query.seconds - self._shared - self._spent, 0.0)
+
+    def _search(self, claim: Claim, build: Build, seconds: float = inf, hasty: bool = False) -> Answer:
+        """A `hasty` search gives up after about the time that it would take to make a better build."""
+        if failed := self._translation_failure or self._compilation_failure(build):
+            return failed
+        if hasty:
+            seconds = max(_LEAST_PATIENCE, self._compile_seconds[build])
+        self._workspace.write(_TRAIL, "")
+        execution = self._workspace.run(plan.invocation(self._program, build, claim), min(seconds, self._left(claim)))
+        self._spent += execution.seconds
+        found = output.finding(execution)
+        return self._concluded(claim, build, found) if isinstance(found, Finding) else found
+
+    def _compile(self, argv: Sequence[str]) -> Execution:
+        execution = self._workspace.run(argv, max(self._longest - self._shared, 0.0), phase="compile")
+        self._shared += execution.seconds
+        return execution
 
     @cached_property
     def _translation_failure(self) -> Answer | None:
         started = time.monotonic()
         self._workspace.write(FILE, self._program.text())
         self._shared += time.monotonic() - started
-        execution = self._workspace.run(["spin", "-a", FILE], max(self._longest - self._shared, 0.0), phase="compile")
-        self._shared += execution.seconds
-        return output.translation_failure(execution)
+        return output.translation_failure(self._compile(plan.translation()))
 
     def _compilation_failure(self, build: Build) -> Answer | None:
         if build not in self._compile_seconds:
-            command = plan.compilation(self._program, build)
-            execution = self._workspace.run(command, max(self._longest - self._shared, 0.0), phase="compile")
-            self._shared += execution.seconds
+            execution = self._compile(plan.compilation(self._program, build))
             self._compile_seconds[build] = execution.seconds
             if failed := interrupted(execution, "cc") or (failure("cc", execution.output) if execution.code else None):
                 self._failures[build] = failed

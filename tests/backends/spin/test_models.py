@@ -1,0 +1,77 @@
+"""Whole models: by hand from the emitted file, and against the builtin checker."""
+
+import re
+import shlex
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rpnx
+from rpnx.backends.contract import Query
+from rpnx.backends.spin import emit
+from rpnx.frontends.families import ring_r2
+from rpnx.ir import formula as f
+from rpnx.ir.model import Model
+from rpnx.ir.net import Arc, Net, Place, Transition
+from tests import strategies
+from tests.backends.spin.asking import COUNT, DEADLOCK_FREE, ask, model_task, workspace
+from tests.needs import ROOT
+
+NAMES = ["do", "*/", 'a"b\\', "c_code { }", "Größe 水", "linux", "one\ntwo", "a-b", "a_b", "??/", "ENABLED", "%s cycle"]
+
+
+def paper(rule):
+    return rpnx.load(ROOT / "examples/paper/N1.pnml", ROOT / f"examples/paper/{rule}.pnml")
+
+
+def by_hand(text, commands):
+    with workspace() as folder:
+        folder.write("model.pml", text)
+        outcomes = [folder.run(shlex.split(command, comments=True), 60) for command in commands]
+    assert [outcome.code for outcome in outcomes] == [0] * len(commands)
+    return [outcome.output for outcome in outcomes[2:]]
+
+
+@pytest.mark.parametrize(("rule", "expected"), [("r1", "errors: 1\n"), ("r2", r"errors: 0\n +48 states, stored")])
+def test_a_file_for_deadlock_freedom_needs_no_flags(rule, expected):
+    (report,) = by_hand(rpnx.translate(paper(rule), "spin"), ["spin -a model.pml", "cc -o pan pan.c", "./pan"])
+    assert re.search(expected, report)
+
+
+def test_the_commands_in_the_header_check_each_property():
+    model = paper("r1")
+    asked = [("ltl", "X enabled"), ("ltl", "[]<> enabled"), ("invariant", "tokens(A) == 2"), ("deadlock-free", "")]
+    text = rpnx.translate(model, "spin", [rpnx.parse_property(model, *pair) for pair in asked])
+    reports = by_hand(text, re.findall(r"^ \*   (\S.*)", text.partition("*/")[0], re.M))
+    assert [re.search(r"errors: (\d)", report)[1] for report in reports] == ["0", "1", "0", "1"]
+
+
+def test_names_stay_names():
+    places = tuple(Place(f"p{n}", name, 3 * (n == 0)) for n, name in enumerate(NAMES))
+    transitions = tuple(
+        Transition(f"t{n}", name, (Arc(f"p{n}", "input"), Arc(f"p{(n + 1) % len(NAMES)}", "output")))
+        for n, name in enumerate(NAMES)
+    )
+    task = model_task(Model(Net(places, transitions)), COUNT, *(Query("ltl", f.Next(f.Enabled()), n) for n in NAMES))
+    count, *others = ask(task)
+    assert count.states == 364
+    assert all(answer.holds for answer in others)
+    assert "Größe 水" in emit(task)
+
+
+@pytest.mark.parametrize("disabled", [frozenset(), frozenset({"tuning"})])
+def test_the_ring_has_all_its_states_with_and_without_tuning(disabled):
+    count, live = ask(model_task(ring_r2(9), COUNT, DEADLOCK_FREE, disabled=disabled))
+    assert (count.states, live.holds) == (9 * 2**9, True)
+
+
+@settings(max_examples=12)
+@given(st.data())
+def test_generated_models_agree_with_builtin(data):
+    model = data.draw(strategies.models())
+    asked = [f.DEADLOCK_FREE, *(data.draw(strategies.properties(model, k)) for k in ["invariant", *["ltl"] * 4])]
+    limits = {"checkers": ["builtin", "spin"], "pool": 2, "max_tokens": 4, "timeout": 5}
+    report = rpnx.check(model, asked, without=["simplification"], **limits)
+    assert report.exit_code in (0, 1, 3), report
+    assert rpnx.states(model, **limits).exit_code in (0, 3)
