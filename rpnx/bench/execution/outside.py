@@ -1,0 +1,135 @@
+"""Asking an outside tool about the flat net, and deciding whether its answer is one about the model."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from threading import Event
+from typing import get_args
+
+from rpnx.backends import registry
+from rpnx.backends.contract import Answer, Backend, Execution, Query, Task, Workspace, failure, interrupted
+from rpnx.backends.flat.flattening import flatten
+from rpnx.bench.experiment import Outside, Recipe, Trial
+from rpnx.ir.bounds import BoundKind, Bounds
+from rpnx.ir.formula import Enabled
+from rpnx.ir.model import Model
+from rpnx.runners.command import Command, Outcome, Provenance, Runner
+from rpnx.verify import growth
+from rpnx.verify.results import Count, Ending, Run, Usage
+from rpnx.verify.session import Session, Subject
+from rpnx.verify.settings import Settings
+
+_NUMBER = re.compile(r"[0-9]+|(?P<rounded>[0-9]+(\.[0-9]+)?[eE]\+?[0-9]{1,4})")
+
+
+def attempt(trial: Trial, tool: Outside, model: Model, keep: Path) -> Run | Count:
+    if recipe := tool.recipe(trial.goal):
+        answer, seconds, bounds, usage = _inquire(trial, _Adapter(tool, recipe), model, keep)
+    else:
+        answer = Answer(stop="unsupported", reason=f"the config gives {tool.name} no command for this")
+        seconds, bounds, usage = 0.0, Bounds(), Usage()
+    stop: Ending = "bound" if answer.overflow else answer.stop or "done"
+    common = tool.name, stop, seconds, answer.reason, answer.states, bounds, usage
+    return Run(*common, holds=answer.holds) if trial.goal.asked else Count(*common, exact=answer.exact)
+
+
+def _inquire(trial: Trial, adapter: _Adapter, model: Model, keep: Path) -> tuple[Answer, float, Bounds, Usage]:
+    """Only the last round is measured: a tool is not to pay for bounds that we guessed too small."""
+    limits = trial.limits
+    settings = Settings(limits.timeout, limits.memory, trial.runner, limits.pool, limits.max_tokens, keep=keep)
+    settings = replace(settings, without=frozenset({"slicing"}))
+    subject = _Hosted(model, settings, adapter.tool.image)
+    backend = Backend("tool", frozenset({"invariant"}), ("tool",), adapter.answer, needs_bounds=True)
+    bounds, deadline = subject.first_bounds(backend), time.monotonic() + limits.timeout
+    while True:
+        session = Session(subject, backend, limits.timeout, limits.memory, Event())
+        ((_, answer, seconds),) = session.ask(bounds, [Query("invariant", Enabled(), "deadlock-free", limits.timeout)])
+        # A cut-off marking is dead, so a net without a dead marking passes no bound.
+        if answer.stop or not adapter.may_cut_off or (answer.holds and trial.goal.kind == "deadlock-free"):
+            return answer, seconds, bounds, session.usage
+        search = _search_for_overflow(model, settings, bounds)
+        if search.stop:
+            reason = f"the flat net may pass a bound, and rpnx could not rule that out: {search.reason}"
+            answer = Answer(stop="incomplete", reason=reason)
+        elif search.overflow:
+            answer = Answer(overflow=search.overflow, reason=growth.describe(search.overflow, bounds))
+            if search.overflow.kind not in bounds.fixed and time.monotonic() < deadline:
+                bounds = growth.grown(bounds, [search.overflow.kind], ())
+                continue
+        return answer, seconds, bounds, session.usage
+
+
+def _search_for_overflow(model: Model, settings: Settings, bounds: Bounds) -> Answer:
+    subject = Subject(model, replace(settings, runner="local", keep=None))
+    session = Session(subject, registry.backend("saturation"), settings.timeout, settings.memory, Event())
+    strict = bounds._replace(fixed=frozenset(get_args(BoundKind)))
+    ((_, answer, _),) = session.ask(strict, [Query("count", seconds=settings.timeout)])
+    return answer
+
+
+class _Adapter:
+    """A back end made from a recipe."""
+
+    def __init__(self, tool: Outside, recipe: Recipe) -> None:
+        self.tool, self._recipe = tool, recipe
+        self.may_cut_off = True
+        """Whether the last flat net has a place that marks a passed bound."""
+
+    def answer(self, task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
+        for name, content in self.tool.files:
+            workspace.write(name, content)
+        workspace.write(f"model.{self.tool.format}", registry.emitter(self.tool.format)(task))
+        execution = workspace.run(self._recipe.command, task.queries[0].seconds)
+        answer = interrupted(execution, self.tool.name) or self._read(execution)
+        if answer.stop is None:
+            self.may_cut_off = flatten(task).cut_off is not None
+        yield 0, answer
+
+    def _read(self, execution: Execution) -> Answer:
+        name, output, recipe = self.tool.name, execution.output, self._recipe
+        if execution.code not in self.tool.exit_codes:
+            return failure(name, f"{output} (exit code {execution.code})")
+        if "count" in recipe.patterns:
+            # Earlier matches are reports of progress.
+            counts = recipe.find("count", output)
+            number = _NUMBER.fullmatch(re.sub("[, _]", "", counts[-1][1] or "")) if counts else None
+            if number:
+                return Answer(states=int(Decimal(number[0])), exact=not number["rounded"])
+            return failure(name, f"{output} (no count is found in this)")
+        holds, violated = (bool(recipe.find(verdict, output)) for verdict in ("holds", "violated"))
+        if holds == violated:
+            return failure(name, f"{output} ({'both patterns match' if holds else 'neither pattern matches'})")
+        return Answer(holds=holds)
+
+
+class _Hosted(Subject):
+    def __init__(self, model: Model, settings: Settings, image: str | None) -> None:
+        super().__init__(model, settings)
+        self._image = image
+
+    def runner(self, backend: Backend) -> Runner:
+        return _InImage(super().runner(backend), self._image)
+
+
+class _InImage:
+    """A runner that puts every command into the tool's own image, if it has one."""
+
+    def __init__(self, runner: Runner, image: str | None) -> None:
+        self.name, self._runner, self._image = runner.name, runner, image
+
+    def run(self, command: Command, cancel: Event | None = None) -> Outcome:
+        return self._runner.run(replace(command, image=self._image), cancel)
+
+    def release(self, folder: Path) -> None:
+        self._runner.release(folder)
+
+    def missing(self, tool: str) -> str | None:
+        return self._runner.missing(tool)
+
+    def provenance(self, tool: str, image: str | None = None) -> Provenance:
+        return self._runner.provenance(tool, self._image)

@@ -1,0 +1,165 @@
+"""What a config asks for, and the jobs that it comes to. Nothing here refers to a file, so a job runs anywhere."""
+
+from __future__ import annotations
+
+import hashlib
+import pickle
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from rpnx.ir.formula import Property
+from rpnx.ir.model import Model
+from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName
+
+STATES = "states"
+"""Stands for the count of the states, wherever a property's title or kind may stand."""
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A model as it was when the config was read. It is kept packed, since an experiment may have thousands."""
+
+    name: str
+    family: str | None
+    size: int | None
+    content: str
+    """A digest of what the model means."""
+    packed: bytes
+
+    @classmethod
+    def of(cls, model: Model, name: str, family: str | None = None, size: int | None = None) -> Instance:
+        content = digest(model.net, model.rules, model.capacity, model.surplus)
+        return cls(name, family, size, content, zlib.compress(pickle.dumps(replace(model, properties=()))))
+
+    def model(self) -> Model:
+        model: Model = pickle.loads(zlib.decompress(self.packed))
+        return model
+
+
+class Goal(NamedTuple):
+    """A property, or without one the count of the states."""
+
+    asked: Property | None
+    expected: str | int | None = None
+
+    @property
+    def title(self) -> str:
+        return self.asked.title if self.asked else STATES
+
+    @property
+    def kind(self) -> str:
+        return self.asked.kind if self.asked else STATES
+
+
+class Shipped(NamedTuple):
+    """One of our checkers, under the name that it has in the tables."""
+
+    name: str
+    backend: str
+    options: tuple[tuple[str, str], ...] = ()
+    without: tuple[str, ...] = ()
+
+
+class Recipe(NamedTuple):
+    """How to put one question to an outside tool, and how to read its answer."""
+
+    title: str
+    command: tuple[str, ...]
+    patterns: dict[str, str]
+    """For `holds` and `violated`, or for `count`."""
+
+    def find(self, answer: str, output: str) -> list[re.Match[str]]:
+        return list(re.finditer(self.patterns[answer], output, re.MULTILINE))
+
+
+class Outside(NamedTuple):
+    """A tool that reads a flat net, and of which we know only what the config says."""
+
+    name: str
+    format: str
+    recipes: tuple[Recipe, ...]
+    image: str | None = None
+    version: str | None = None
+    files: tuple[tuple[str, bytes], ...] = ()
+    exit_codes: tuple[int, ...] = (0,)
+
+    def recipe(self, goal: Goal) -> Recipe | None:
+        title = goal.kind if goal.kind == "deadlock-free" else goal.title
+        return next((recipe for recipe in self.recipes if recipe.title == title), None)
+
+
+Checker = Shipped | Outside
+
+
+class Limits(NamedTuple):
+    timeout: float = DEFAULT_TIMEOUT
+    memory: int = DEFAULT_MEMORY
+    pool: int | None = None
+    max_tokens: int | None = None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One checker on one goal of one model."""
+
+    experiment: str
+    instance: Instance
+    goal: Goal
+    checker: Checker
+    runner: RunnerName
+    limits: Limits
+    skip_after_timeout: bool
+
+    @property
+    def question(self) -> str:
+        """The same for all runs that must agree, whatever they are called and in whichever experiment."""
+        return digest(self.instance.content, self.goal.kind, self.goal.asked and self.goal.asked.formula)
+
+    @property
+    def series(self) -> tuple[object, ...] | None:
+        """What this trial shares with those of other sizes, if a time-out among them ends the larger ones."""
+        if not self.skip_after_timeout or self.instance.size is None:
+            return None
+        return self.experiment, self.instance.family, self.goal.title, self.checker.name, self.limits
+
+
+class Job(NamedTuple):
+    id: str
+    """Changes with everything in the config and the model that bears on the record."""
+    trial: Trial
+    repetition: int
+
+    @property
+    def size(self) -> int:
+        return self.trial.instance.size or 0
+
+    def __str__(self) -> str:
+        return f"{self.trial.instance.name}, {self.trial.goal.title}, {self.trial.checker.name}"
+
+
+class Experiment(NamedTuple):
+    name: str
+    trials: list[tuple[Trial, int]]
+    """Each with its number of repetitions."""
+    warnings: list[str]
+
+    def jobs(self) -> Iterator[Job]:
+        """Smaller sizes first. Repetitions lie apart, so that a busy moment of the machine spoils only one."""
+        ordered = sorted(self.trials, key=lambda entry: entry[0].instance.size or 0)
+        for repetition in range(1, max(count for _, count in ordered) + 1):
+            for trial, count in ordered:
+                if repetition <= count:
+                    yield Job(_identity(trial, repetition), trial, repetition)
+
+
+def _identity(trial: Trial, repetition: int) -> str:
+    instance, goal = trial.instance, trial.goal
+    names = trial.experiment, instance.name, instance.family, instance.size, goal.title
+    return digest(names, trial.question, goal.expected, trial.checker, trial.runner, trial.limits, repetition)
