@@ -11,6 +11,7 @@ from rpnx.lowering.system import GuardedStep, System
 _FEWEST_HUB_NEIGHBOURS = 12
 _LARGEST_LOCAL_STEP = 12
 """A step that touches more variables says little of which belong together."""
+_LONGEST_SHORT_GUARD = 4
 _FORCE_ROUNDS = 20
 _EFFORT = 150_000
 """Roughly how many pairs of a step and a variable each refinement may visit, so that large systems stay quick."""
@@ -31,6 +32,24 @@ def variable_order(system: System) -> list[int]:
     starts = [declared, graph.sloan(declared, 1, 2), graph.sloan(declared, 1, 16)]
     best = sorted([*starts, *map(graph.forced, starts)], key=graph.span)[:3]
     return [*hubs, *min(map(graph.sifted, best), key=graph.span)]
+
+
+def guard_order(system: System) -> list[int]:
+    """Another order, for steps too entangled to keep close: what many guards test comes above all those guards.
+
+    The diagram of "some guard holds" then has little to remember. Short guards shape it most, being most often true.
+    """
+    graph = _Hypergraph(len(system.variables), short_guards(system))
+    tested = {number for edge in graph.edges for number in edge}
+    untested = [number for number in range(len(system.variables)) if number not in tested]
+    first = [] if system.cut_off is None else [system.cut_off]
+    return list(dict.fromkeys([*first, *untested, *reversed(graph.sloan(sorted(tested), 0, 1))]))
+
+
+def short_guards(system: System) -> list[Edge]:
+    """The variables of each guard that tests only a few, without the cut-off flag."""
+    tested = (tuple(sorted(variables_in(step.guard) - {system.cut_off})) for step in system.steps)
+    return [edge for edge in dict.fromkeys(tested) if 1 < len(edge) <= _LONGEST_SHORT_GUARD]
 
 
 def support(step: GuardedStep) -> set[int]:

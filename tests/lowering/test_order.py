@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Overflow
 from rpnx.lowering.algebra import at_least, plus
-from rpnx.lowering.order import support, variable_order
+from rpnx.lowering.order import guard_order, support, variable_order
 from rpnx.lowering.system import GuardedStep, System, Variable
 
 
@@ -31,7 +31,8 @@ def spans(system):
 
 @given(st.lists(st.lists(st.integers(0, 19), min_size=1, max_size=15), max_size=30), st.sampled_from([None, 3]))
 def test_every_variable_comes_once(edges, cut_off):
-    assert sorted(variable_order(system_of(20, edges, cut_off))) == list(range(20))
+    system = system_of(20, edges, cut_off)
+    assert sorted(variable_order(system)) == sorted(guard_order(system)) == list(range(20))
 
 
 def test_no_variables():
@@ -56,3 +57,10 @@ def test_a_shuffled_ring_is_as_good_as_one_in_order():
 def test_the_cut_off_flag_and_then_the_hubs_come_first():
     system = system_of(40, [(n, 38, 39) for n in range(38)], cut_off=39)
     assert variable_order(system)[:2] == [39, 38]
+
+
+def test_what_many_guards_test_comes_above_them():
+    shared, edges = {30, 31}, [(n, n, n + 15, 30, 31) for n in range(15)]
+    order = guard_order(system_of(32, edges))
+    assert shared <= set(order[:4])
+    assert all(abs(order.index(n) - order.index(n + 15)) <= 3 for n in range(15))

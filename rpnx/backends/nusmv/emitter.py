@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from rpnx.backends.contract import Query, Task
 from rpnx.backends.nusmv.expressions import Expressions, joined
+from rpnx.backends.nusmv.layout import is_entangled, order_for
 from rpnx.backends.nusmv.options import setting
 from rpnx.backends.nusmv.relation import Definition, Move, Relation
 from rpnx.backends.text import Identifiers, render
 from rpnx.ir import formula as f
 from rpnx.lowering.algebra import assignments, at_most, ranges_of
-from rpnx.lowering.order import variable_order
 from rpnx.lowering.system import System, Variable
 
 _KEYWORDS = {"invariant": "INVARSPEC", "count": "INVARSPEC", "ltl": "LTLSPEC", "ctl": "CTLSPEC"}
@@ -60,8 +60,9 @@ class Encoding:
         self._identifiers = Identifiers()
         self._expressions = Expressions(self.system, self._identifiers, setting(task, "numbers") == "words")
         self.names = self._expressions.names
-        by_structure = setting(task, "order") == "structure"
-        self._order = variable_order(self.system) if by_structure else list(range(len(self.names)))
+        self._order = order_for(self.system, setting(task, "order"))
+        shape = setting(task, "relation")
+        self._selected = is_entangled(self.system, self._order) if shape == "fitted" else shape == "input"
 
     @property
     def bits(self) -> int:
@@ -75,7 +76,7 @@ class Encoding:
         width = self._expressions.width
         wide = [number for number in self._order if width(number) >= _NARROWEST_INTERLEAVED]
         wide = [number for number in wide if self.system.variables[number].kind != "choice"]
-        if len(wide) < 2 or setting(self._task, "order") != "structure":
+        if len(wide) < 2 or setting(self._task, "order") == "declared":
             return None
         bits = [f"{self.names[n]}.{bit}" for bit in range(max(map(width, wide))) for n in wide if bit < width(n)]
         narrow = set(self._order).difference(wide)
@@ -87,11 +88,13 @@ class Encoding:
         ranges = ranges_of(system.variables)
         positions = {number: position for position, number in enumerate(self._order)}
         guards, moves = [], []
-        for step in system.steps:
+        selector = max(1, (len(system.steps) - 1).bit_length()) if self._selected else 0
+        for number, step in enumerate(system.steps):
             stem = self._identifiers.fresh("can_", step.about).removeprefix("can_")
             guards.append(Definition(f"can_{stem}", expressions.formula(step.guard), step.about))
             updates = {positions[n]: expressions.assignment(n, value) for n, value in assignments(step, ranges)}
-            moves.append(Move(f"do_{stem}", guards[-1].name, updates))
+            chosen = f"step = 0ud{selector}_{number} & " if selector else ""
+            moves.append(Move(f"do_{stem}", chosen + guards[-1].name, updates))
         relation = Relation([self.names[number] for number in self._order], moves)
         counted = any(query.logic == "count" for query in self._task.queries)
         return render(
@@ -100,6 +103,7 @@ class Encoding:
             model=self._task.model,
             bounds=self._task.bounds,
             has_cut_off=system.cut_off is not None,
+            selector=selector,
             notes=system.notes,
             variables=[self._declaration(number, counted) for number in self._order],
             steps=[(guard, move.name, relation.steps[move.name]) for guard, move in zip(guards, moves, strict=True)],

@@ -49,13 +49,14 @@ class Relation:
         return self._frame(low, high)
 
     def _effect(self, low: int, high: int, changed: Sequence[int], move: Move) -> list[str]:
+        """From the last variable to the first: NuSMV conjoins from the left, and adding to a diagram's top is cheap."""
         if not changed:
             return [self._frame(low, high)]
         if high - low == 1:
             return [move.assignments[low]]
         middle = (low + high) // 2
         before, after = [n for n in changed if n < middle], [n for n in changed if n >= middle]
-        return self._effect(low, middle, before, move) + self._effect(middle, high, after, move)
+        return self._effect(middle, high, after, move) + self._effect(low, middle, before, move)
 
     def _block(self, low: int, high: int, moves: Sequence[Move]) -> str:
         middle = (low + high) // 2
@@ -68,7 +69,7 @@ class Relation:
                 second.append(move)
             else:
                 options.append(move.name)
-                self.steps[move.name] = joined("&", [move.guard, *self._effect(low, high, changed, move)])
+                self.steps[move.name] = f"{move.guard} & ({joined('&', self._effect(low, high, changed, move))})"
         if first:
             options.append(f"({self._block(low, middle, first)} & {self._frame(middle, high)})")
         if second:
