@@ -30,7 +30,7 @@ class Lifter:
         system = self._system
         if run.vectors[0] != system.initial:
             raise Garbled("its trace does not begin in the initial state")
-        numbers = []
+        numbers: list[int] = []
         for before, after in pairwise(run.vectors):
             number = self._step_between(before, after)
             if number is None:
