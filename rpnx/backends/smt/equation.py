@@ -12,6 +12,8 @@ from rpnx.lowering.system import Linear, System
 
 _BASE_BUDGET = 500_000
 _BUDGET_PER_ENTRY = 40
+_HEAVIEST = 2**64
+"""Weights multiply along a chain of weighted arcs. An invariant with a larger one is left to the state equation."""
 
 
 class Equation:
@@ -70,7 +72,8 @@ class Equation:
                 budget -= rows[number].cancel(column, pivot)
                 for touched in pivot.effect:
                     (users[touched].add if touched in rows[number].effect else users[touched].discard)(number)
-        return [Linear(tuple(sorted(row.weights.items()))) for row in rows.values() if not row.effect]
+        found = (row.total() for row in rows.values() if not row.effect)
+        return [total for total in found if all(abs(weight) <= _HEAVIEST for _, weight in total.terms)]
 
 
 class _Row:
@@ -82,6 +85,10 @@ class _Row:
 
     def __len__(self) -> int:
         return len(self.weights) + len(self.effect)
+
+    def total(self) -> Linear:
+        divisor = gcd(*self.weights.values())
+        return Linear(tuple(sorted((variable, weight // divisor) for variable, weight in self.weights.items())))
 
     def cancel(self, column: int, pivot: _Row) -> int:
         """Combine with the pivot so that the column adds nothing. Returns the work that this took."""
