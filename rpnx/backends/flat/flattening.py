@@ -8,7 +8,7 @@ from rpnx.backends.contract import Task
 from rpnx.backends.flat.cases import Case, Expansion, needs_bound
 from rpnx.backends.flat.net import FlatNet, FlatPlace, FlatTransition, Weights
 from rpnx.backends.flat.steps import PlaceKeeping
-from rpnx.ir.bounds import Overflow
+from rpnx.ir.bounds import BoundKind, Overflow
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, PlaceId
@@ -122,6 +122,9 @@ def _weights(arcs: Mapping[int, int]) -> Weights:
     return tuple(arc for arc in arcs.items() if arc[1])
 
 
-def _bounds(task: Task, system: System) -> str:
-    kinds = {step.origin.kind for step in system.steps if isinstance(step.origin, Overflow)}
-    return ", ".join(f"{kind} {getattr(task.bounds, kind)}" for kind in sorted(kinds))
+def _bounds(task: Task, system: System) -> tuple[str, ...]:
+    subjects: dict[BoundKind, dict[str, None]] = {}
+    for step in system.steps:
+        if isinstance(step.origin, Overflow):
+            subjects.setdefault(step.origin.kind, {})[step.origin.subject] = None
+    return tuple(f"{kind} {getattr(task.bounds, kind)}: {', '.join(subjects[kind])}" for kind in sorted(subjects))

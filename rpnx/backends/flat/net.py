@@ -39,5 +39,5 @@ class FlatNet:
     """The queries, with the places' numbers as variables. `Enabled` means that some transition is."""
     cut_off: int | None = None
     """The place that is marked once a bound is passed, after which nothing fires."""
-    bounds: str = ""
-    """The bounds that can mark it, in words."""
+    bounds: tuple[str, ...] = ()
+    """The bounds that are not proved, each with what it applies to, in words."""
