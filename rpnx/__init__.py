@@ -1,5 +1,6 @@
 """Model checking of reconfigurable Petri nets. What is named here stays the same from release to release."""
 
+from rpnx import notebook as _notebook
 from rpnx.api import check, load, load_properties, loads, parse_property, states, translate
 from rpnx.ir.errors import InputError, RpnxError, Unsupported
 from rpnx.ir.formula import DEADLOCK_FREE, Property
@@ -39,3 +40,5 @@ __all__ = [
     "states",
     "translate",
 ]
+
+_notebook.attach()

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import click
 
 from rpnx import api
 from rpnx.cli import console, options
+from rpnx.files import check_outputs, write_output
 from rpnx.ir.formula import Property
 from rpnx.report import documents, terminal
+from rpnx.verify.results import Report
 
 
 @click.command("check", cls=options.AsksProperties)
@@ -17,7 +20,8 @@ from rpnx.report import documents, terminal
 @options.properties
 @options.limits
 @options.as_json
-def command(source: options.Source, asked: list[Property], as_json: bool, **limits: Any) -> int:
+@click.option("--html", type=options.PATH, metavar="FILE", help="Also write a page on which to step through traces.")
+def command(source: options.Source, asked: list[Property], as_json: bool, html: Path | None, **limits: Any) -> int:
     """Decide properties of a net and its rules.
 
     FILES is a net and its rules in any order, a YAML model, or a folder that holds them. Each property option may be
@@ -28,8 +32,10 @@ def command(source: options.Source, asked: list[Property], as_json: bool, **limi
       rpnx check N1.pnml r1.pnml
       rpnx check N1.pnml r2.pnml --ltl '[]<> t-enabled' --with all
       rpnx check workers.yaml --invariant 'tokens(Busy) <= 3' --ctl 'AG EF applicable(hire)'
+      rpnx check lock-upgrade.yaml --html report.html
       rpnx check model.pnml --properties LTLFireability.xml --timeout 30 --json
     """
+    check_outputs([html] if html else [], source.files)
     with console.progress("checking") as tell:
         report = api.check(source.model, asked, progress=tell, **limits)
     console.warn(warning for warning in report.warnings if warning not in source.model.warnings)
@@ -37,4 +43,14 @@ def command(source: options.Source, asked: list[Property], as_json: bool, **limi
         console.emit(documents.dumps(documents.report_document(report)))
     else:
         console.show(terminal.report_lines(report))
+    if html:
+        _write_page(report, html, source.files)
     return report.exit_code
+
+
+def _write_page(report: Report, path: Path, inputs: list[Path]) -> None:
+    from rpnx.report.page import report_page
+
+    with console.progress("drawing"):
+        page = report_page(report)
+    write_output(path, page, inputs)

@@ -1,0 +1,74 @@
+"""Lets models and results display themselves in Jupyter. Nothing is imported for that until one is displayed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from rpnx.ir.errors import Unsupported
+from rpnx.ir.model import Model
+from rpnx.ir.net import Net
+from rpnx.ir.rule import Rule
+from rpnx.runners.command import ToolError
+from rpnx.verify.results import Report, Result, StateCount
+
+Bundle = dict[str, str]
+
+
+def attach() -> None:
+    """The classes cannot have these methods themselves: they are below the code that draws them."""
+    displays: dict[Any, Callable[..., Bundle]] = {
+        Model: _model,
+        Rule: _rule,
+        Report: _report,
+        Result: _result,
+        StateCount: _count,
+    }
+    for shown, display in displays.items():
+        shown._repr_mimebundle_ = display
+
+
+def _model(model: Model, **_: object) -> Bundle:
+    from rpnx.report.summary import model_lines
+
+    return _picture(model, list(model_lines(model)), net=True)
+
+
+def _rule(rule: Rule, **_: object) -> Bundle:
+    from rpnx.report.terminal import plain
+
+    return _picture(Model(Net(), (rule,)), [f"rule {plain(rule.name)}"], net=False)
+
+
+def _picture(model: Model, lines: list[str], net: bool) -> Bundle:
+    from rpnx.report.pictures import draw_model
+
+    try:
+        return {"image/svg+xml": draw_model(model, "svg", net=net).decode(), "text/plain": "\n".join(lines)}
+    except (Unsupported, ToolError) as error:
+        return {"text/plain": "\n".join([*lines, f"no picture: {error}"])}
+
+
+def _report(report: Report, **_: object) -> Bundle:
+    from click import unstyle
+
+    from rpnx.report import page, terminal
+
+    return {"text/html": page.report_fragment(report), "text/plain": unstyle("\n".join(terminal.report_lines(report)))}
+
+
+def _result(result: Result, **_: object) -> Bundle:
+    from rpnx.report import page, terminal
+
+    return {
+        "text/html": page.result_fragment(result),
+        "text/plain": f"{terminal.plain(result.asked.title)}: {result.verdict}",
+    }
+
+
+def _count(count: StateCount, **_: object) -> Bundle:
+    from click import unstyle
+
+    from rpnx.report import page, terminal
+
+    return {"text/html": page.count_fragment(count), "text/plain": unstyle("\n".join(terminal.count_lines(count)))}

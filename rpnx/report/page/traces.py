@@ -1,0 +1,73 @@
+"""What the page tells of one counterexample or witness."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from rpnx.ir.errors import Unsupported
+from rpnx.ir.model import Model
+from rpnx.ir.trace import Trace
+from rpnx.report.changes import changes, step_title
+from rpnx.report.explanations import deadlock_reasons
+from rpnx.report.page.film import Film
+from rpnx.report.pictures.diagram import Diagram
+from rpnx.report.pictures.routing import Layout
+from rpnx.report.terminal import counted, marking_line
+from rpnx.runners.command import ToolError
+from rpnx.verify.results import Result
+
+
+class Entry(NamedTuple):
+    """A step in the list."""
+
+    verb: str
+    subject: str
+    moved: str
+    removed: list[str]
+    added: list[str]
+
+
+class Story(NamedTuple):
+    result: Result
+    trace: Trace
+    witness: bool
+    start: str
+    entries: list[Entry]
+    end: str
+    reasons: list[str]
+    """At a deadlock, why each rule does not apply."""
+    film: Film | None = None
+    layout: Layout | None = None
+    no_picture: str = ""
+    """Why there is none."""
+
+
+def story(model: Model, result: Result, trace: Trace, arrange: Callable[[Diagram], Layout]) -> Story:
+    told = Story(
+        result,
+        trace,
+        any(run.trace and run.holds for run in result.runs),
+        marking_line(model, trace.states[0]),
+        list(_entries(model, trace)),
+        marking_line(model, trace.states[-1]),
+        deadlock_reasons(model, trace.states[-1]) if trace.deadlock else [],
+    )
+    try:
+        film = Film(model, trace)
+        return told._replace(film=film, layout=arrange(film.diagram))
+    except (Unsupported, ToolError) as error:
+        return told._replace(no_picture=str(error))
+
+
+def _entries(model: Model, trace: Trace) -> Iterator[Entry]:
+    for step, before, after in zip(trace.steps, trace.states, trace.states[1:], strict=False):
+        tokens, removed, added = changes(model, before, after)
+        verb, _, subject = step_title(model, step).partition(" ")
+        yield Entry(
+            verb,
+            subject,
+            ", ".join(f"{place} {old} → {new}" for place, old, new in tokens if None not in (old, new)),
+            removed + [f"place {place}" for place, _, new in tokens if new is None],
+            [f"place {place} with {counted(new or 0, 'token')}" for place, old, new in tokens if old is None] + added,
+        )

@@ -1,0 +1,32 @@
+"""Pictures of nets, rules and state graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from rpnx.ir.model import Model
+from rpnx.ir.rule import Rule
+from rpnx.report.pictures import graphviz
+from rpnx.report.pictures.sheet import sheet
+from rpnx.report.pictures.states import state_graph
+
+FORMATS = ("svg", "png", "pdf", "dot")
+
+_PNG_OPTIONS = ("-Gdpi=120", "-Gsize=34,34")
+"""Sharp when small. A large picture is scaled down, or its pixels would not fit into memory."""
+
+
+def draw_model(model: Model, output_format: str, *, net: bool = True, rules: Sequence[Rule] | None = None) -> bytes:
+    """The net and `rules`, by default all. Only DOT can be had without Graphviz, and at any size."""
+    drawn = model.rules if rules is None else rules
+    return _rendered(sheet(model, net, drawn, with_graphviz=output_format != "dot"), output_format)
+
+
+def draw_states(model: Model, output_format: str) -> bytes:
+    return _rendered(state_graph(model), output_format)
+
+
+def _rendered(dot: str, output_format: str) -> bytes:
+    if output_format == "dot":
+        return dot.encode()
+    return graphviz.run(dot, output_format, *(_PNG_OPTIONS if output_format == "png" else ()))
