@@ -22,7 +22,7 @@ Edge = tuple[int, ...]
 def variable_order(system: System) -> list[int]:
     """Every variable's number, once. The hubs, which go with most other variables, come first."""
     count = len(system.variables)
-    supports = list(dict.fromkeys(tuple(sorted(support(step))) for step in system.steps))
+    supports = list(dict.fromkeys(_belonging_together(system, step) for step in system.steps))
     hubs = _hubs(system, supports)
     edges = dict.fromkeys(tuple(n for n in variables if n not in hubs) for variables in supports)
     graph = _Hypergraph(count, [edge for edge in edges if len(edge) > 1])
@@ -56,6 +56,14 @@ def support(step: GuardedStep) -> set[int]:
     """The variables that the step reads or writes."""
     read = (variable for _, value in step.updates for variable, _ in value.terms)
     return variables_in(step.guard).union(read, (variable for variable, _ in step.updates))
+
+
+def _belonging_together(system: System, step: GuardedStep) -> Edge:
+    """A step that creates a place tests all lower slots of its pool, which would draw those away from their tokens."""
+    variables = support(step)
+    slots = {number for number in variables if system.variables[number].kind == "live"}
+    written = {number for number, _ in step.updates}
+    return tuple(sorted(variables - (slots - written) if slots & written else variables))
 
 
 def _hubs(system: System, supports: Iterable[Edge]) -> dict[int, None]:
