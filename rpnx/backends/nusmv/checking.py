@@ -100,7 +100,7 @@ class _Checker:
             yield from _stopped_alike(rest if exploring else rest[:1], stopped or _failure(unfinished))
 
     def _answer(self, check: _Check, lap: str) -> Answer:
-        if output.has_trouble(lap):
+        if output.has_trouble(output.without_tableau_warning(lap) if check.logic == "ltl" else lap):
             return _failure(lap)
         result = self._text(check.result_file)
         try:

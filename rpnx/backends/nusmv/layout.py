@@ -11,6 +11,7 @@ from rpnx.lowering.system import System
 
 _BEARABLE_MEMORY = 14
 """A level of a diagram that must remember so many tests has up to two to that power of nodes."""
+_MOST_STEPS_A_VARIABLE = 10
 
 
 def order_for(system: System, kind: str) -> list[int]:
@@ -27,7 +28,9 @@ def order_for(system: System, kind: str) -> list[int]:
 
 
 def is_entangled(system: System, order: Sequence[int]) -> bool:
-    return _relation_memory(system, order) > _BEARABLE_MEMORY
+    """Whether the union of the steps may have a far larger diagram than all the steps have, each by itself."""
+    crowded = len(system.steps) > _MOST_STEPS_A_VARIABLE * max(len(order), _BEARABLE_MEMORY)
+    return crowded or _relation_memory(system, order) > _BEARABLE_MEMORY
 
 
 def _relation_memory(system: System, order: Sequence[int]) -> int:

@@ -10,6 +10,9 @@ from typing import NamedTuple
 from rpnx.lowering.system import Vector
 
 _TROUBLE = re.compile(r"\b(warning|error|aborting|undefined|terminated|empty|failed|cannot)\b", re.IGNORECASE)
+_NO_INITIAL_STATE = re.compile(
+    r"WARNING\W+The initial states set of the finite state machine is empty\.[^*]*\W+END WARNING"
+)
 _VERDICT = re.compile(r"^-- (?:invariant|specification) +'?(\w+)'? +is (true|false)\s*$", re.MULTILINE)
 _STATE = re.compile(r"-> State: \d+\.(\d+) <-")
 _VALUE = re.compile(r"(\w+) = (?:(TRUE)|FALSE|(?:0ud\d+_)?(\d{1,20}))")
@@ -30,6 +33,14 @@ class Run(NamedTuple):
 def has_trouble(output: str) -> bool:
     """Users' names cannot be taken for these words: each has a prefix."""
     return _TROUBLE.search(output) is not None
+
+
+def without_tableau_warning(output: str) -> str:
+    """Where the initial state alone makes an LTL formula true, its product with the tableau has no initial state.
+
+    That the model has one, NuSMV has checked when it built it.
+    """
+    return _NO_INITIAL_STATE.sub("", output)
 
 
 def verdict(output: str, name: str) -> bool:

@@ -21,6 +21,7 @@ AT_THE_END = {
     ("ltl", "G F enabled"): False,
     ("ltl", "tokens(b) == 1 R tokens(c) == 0"): True,
     ("ltl", "false"): False,
+    ("ltl", "F tokens(a) == 1"): True,
     ("invariant", "true"): True,
     ("invariant", "enabled"): False,
 }

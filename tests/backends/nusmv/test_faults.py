@@ -46,7 +46,7 @@ class Faulty(Folder):
     ],
 )
 def test_a_broken_model_or_output_gives_no_answer(fault):
-    for answer in ask(CHAIN, HOLDS, FAILS, COUNT, folder=Faulty(*fault)):
+    for answer in ask(CHAIN, HOLDS, FAILS, query(CHAIN, "ltl", "G enabled"), COUNT, folder=Faulty(*fault)):
         assert (answer.stop, answer.holds, answer.states) == ("error", None, None)
 
 
