@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from rpnx.backends.builtin.budget import Budget
 from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds, Overflow
@@ -17,7 +19,8 @@ _MOST_REMEMBERED = 200_000
 class Stepper:
     def __init__(self, model: Model, bounds: Bounds, budget: Budget) -> None:
         self.model, self._bounds, self._budget = model, bounds, budget
-        self._enough = max((place.tokens for rule in model.rules for place in rule.left.places), default=0)
+        asked = {0, *(place.tokens for rule in model.rules for place in rule.left.places)}
+        self._rounded = lru_cache(_MOST_REMEMBERED)(lambda tokens: max(least for least in asked if least <= tokens))
         self._remembered: dict[State, list[tuple[Rule, Match, Application]]] = {}
         self._weight = 0
         nets = [model.net, *(rule.right for rule in model.rules)]
@@ -36,18 +39,17 @@ class Stepper:
         return steps
 
     def _matches(self, state: State) -> list[tuple[Rule, Match, Application]]:
-        # A match only asks for at least so many tokens, so states that differ beyond that have the same ones.
-        enough = self._enough
-        clipped = State(state.structure, tuple([tokens if tokens < enough else enough for tokens in state.tokens]))
-        if (found := self._remembered.get(clipped)) is None:
+        # A match only asks for at least so many tokens, so rounding down to what is asked for changes none.
+        rounded = State(state.structure, tuple(map(self._rounded, state.tokens)))
+        if (found := self._remembered.get(rounded)) is None:
             found = []
             for rule in self.model.rules:
-                for match in matches(self.model, rule.left, clipped, spend=lambda tries: self._budget.spend(4 * tries)):
+                for match in matches(self.model, rule.left, rounded, spend=lambda tries: self._budget.spend(4 * tries)):
                     found.append((rule, match, Application(rule.name, tuple(map(match.__getitem__, rule.left.place)))))
             self._weight += len(found) + len(state.tokens) + 1
             if self._weight > _MOST_REMEMBERED:
                 self._remembered, self._weight = {}, 0
-            self._remembered[clipped] = found
+            self._remembered[rounded] = found
         return found
 
     def _cost(self, rule: Rule, state: State) -> int:
