@@ -18,7 +18,7 @@ from rpnx.verify.session import Session, Subject
 from rpnx.verify.settings import Settings
 from rpnx.verify.shortening import shortened
 
-_LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL", "count": "a count of the states"}
+_LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}
 
 
 def check(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
@@ -36,7 +36,7 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
             if logic in backend.logics:
                 taken[key] = questions[key]
             else:
-                yield key, Run(name, "unsupported", reason=f"{name} does not check {_LOGICS[logic]}")
+                yield key, Run(name, "unsupported", reason=f"it does not check {_LOGICS[logic]}")
         if taken:
             yield from inquiry.Inquiry(Session(subject, backend, seconds, memory, cancel)).decide(taken)
 
@@ -73,7 +73,7 @@ def count_states(
         if "count" not in backend.logics or (up_to_isomorphism and name != "builtin"):
             yield (
                 0,
-                Count(name, "unsupported", reason=f"{name} does not count {'classes of ' * up_to_isomorphism}states"),
+                Count(name, "unsupported", reason=f"it does not count {'classes of ' * up_to_isomorphism}states"),
             )
         else:
             yield 0, inquiry.count(Session(subject, backend, seconds, memory, cancel))

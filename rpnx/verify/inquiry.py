@@ -94,13 +94,13 @@ class Inquiry:
         for case in cases:
             assert case.overflow is not None, "a case stays open only because of a bound"
             case.progress = growth.describe(case.overflow, self._bounds)
-        for case, answer in self._ask(cases, True):
-            assert case is not None
+        for asked, answer in self._ask(cases, True):
+            assert asked is not None
             if answer.holds:
-                searched = f" in {answer.states:,} states" if answer.states else ""
-                case.progress = f"{case.progress}, and up to there nothing decides the property{searched}"
-            elif run := self._judged(case, answer, final=True):
-                yield case.key, run
+                searched = f" ({answer.states:,} states)" if answer.states else ""
+                asked.progress = f"{asked.progress}; nothing up to that bound{searched} decides the property"
+            elif run := self._judged(asked, answer, final=True):
+                yield asked.key, run
 
     def _grow(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
         growing = []

@@ -1,0 +1,1 @@
+"""Measurements and long sweeps. Run each as `python -m benchmarks.NAME`; docs/results.md holds the results."""
