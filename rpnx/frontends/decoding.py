@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
 from pathlib import Path
 
 from rpnx.frontends.limits import MAX_FILE_BYTES
+from rpnx.frontends.notices import Notices
 from rpnx.ir.errors import InputError, Location
 
 # UTF-32 comes first, because its little-endian mark begins like that of UTF-16.
@@ -20,10 +22,13 @@ _ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ")
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 # Editors keep these declarations while they save in another encoding, so the bytes decide.
 _UNRELIABLE = ("utf-8", "utf-16", "utf-32", "ascii", "cp1252")
+# What Western text has beyond ASCII: punctuation around words, and within a word the letters of one language.
+_PUNCTUATION = "«»‹›“”„‘’‚…–—•·€£°¿¡\xa0"
+_ALPHABETS = ("äöüß", "àâæçéèêëîïôœùûüÿ", "áéíóúñü", "áâãàçéêíóôõú", "åäöæøé", "áðéíóúýþæö", "äöõüšž", "µ²³±×½")
 
 
-def read_text(path: Path) -> str:
-    """The file's text, without a byte-order mark and with `\\n` for every line end."""
+def read_text(path: Path, notices: Notices | None = None) -> str:
+    """The file's text, without a byte-order mark and with `\\n` for every line end. A doubt goes to `notices`."""
     data = _read_bytes(path)
     if data.startswith(_ARCHIVES):
         raise InputError("this is a compressed file; unpack it first", Location(str(path)))
@@ -40,7 +45,31 @@ def read_text(path: Path) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (nul := text.find("\0")) >= 0:
         raise InputError("this is no text file: it holds a NUL byte", Location(str(path), text.count("\n", 0, nul) + 1))
+    if notices and encoding == "cp1252":
+        _note_garbling(text, path, notices)
     return text
+
+
+def stem_of(path: Path) -> str:
+    """The file's stem as a name: read as UTF-8 if its bytes are that, whatever the locale."""
+    try:
+        return os.fsencode(path.stem).decode()
+    except UnicodeError:
+        return path.stem.encode(errors="replace").decode()
+
+
+def _note_garbling(text: str, path: Path, notices: Notices) -> None:
+    """Cyrillic, Greek or East Asian bytes come out as runs of accents that no one Western language has."""
+    runs = dict.fromkeys(re.findall(r"[^\0-\x7f]+", text))
+    odd = [run for run in runs if not _is_western(run.strip(_PUNCTUATION))]
+    if odd and 2 * sum(map(len, odd)) >= sum(map(len, runs)):
+        message = "a file that is not UTF-8 was read as Windows-1252, and its text looks garbled; save it as UTF-8"
+        notices.add(message, repr(odd[0][:20]), Location(str(path), text.count("\n", 0, text.index(odd[0])) + 1))
+
+
+def _is_western(run: str) -> bool:
+    used = set(run.lower())
+    return len(used) <= 1 or any(used.issubset(alphabet) for alphabet in _ALPHABETS)
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rpnx.frontends.notices import Notices
-from rpnx.frontends.oddities import note_oddities
+from rpnx.frontends.oddities import with_warnings
 from rpnx.frontends.pnml.reader import RuleFile, read_file
 from rpnx.frontends.xml_file import XmlFile
 from rpnx.ir.errors import InputError, Location
@@ -85,8 +85,7 @@ def load(
         capacity=capacity or model.capacity,
         surplus=surplus or model.surplus,
     )
-    note_oddities(model, location, notices)
-    return replace(model, warnings=(*model.warnings, *notices.lines()))
+    return with_warnings(model, location, notices)
 
 
 def _read(
@@ -97,7 +96,7 @@ def _read(
 
         if net is not None:
             raise InputError("--net chooses among the nets of a PNML file; this file has one net", Location(str(path)))
-        return read_model(path, parameters), Location(str(path))
+        return read_model(path, parameters, notices), Location(str(path))
     content = read_file(path, notices, net)
     if isinstance(content, RuleFile):
         return content

@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 import unicodedata
+from dataclasses import replace
 
+from rpnx.frontends.dead_rules import note_dead_rules
 from rpnx.frontends.notices import Notices
 from rpnx.ir.errors import Location
 from rpnx.ir.model import Model
 from rpnx.ir.net import Net, Place, Transition
 
 
-def note_oddities(model: Model, location: Location, notices: Notices) -> None:
-    """`location` is that of the net."""
+def with_warnings(model: Model, location: Location, notices: Notices) -> Model:
+    """The model with what its readers noticed, and what is odd about it as a whole. `location` is that of the net."""
+    _note_oddities(model, location, notices)
+    _note_lookalikes(model, notices)
+    note_dead_rules(model, notices)
+    return replace(model, warnings=tuple(notices.lines()))
+
+
+def _note_oddities(model: Model, location: Location, notices: Notices) -> None:
     if not model.net.places and not model.net.transitions:
         notices.add("the net is empty: it has no places and no transitions", location=location)
     elif not any(place.tokens for place in model.net.places):
@@ -34,7 +43,6 @@ def note_oddities(model: Model, location: Location, notices: Notices) -> None:
             notices.add(message, f"rule {rule.name!r}", rule.location)
         if rule.left in rule.nacs:
             notices.add("a NAC adds nothing to L, so it forbids every match", f"rule {rule.name!r}", rule.location)
-    _note_lookalikes(model, notices)
 
 
 def _note_lookalikes(model: Model, notices: Notices) -> None:

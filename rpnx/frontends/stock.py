@@ -8,12 +8,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from math import inf
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from rpnx.frontends.sorts import Node, Sort, sort_of
 from rpnx.ir.net import ArcKind, Net, Place, Renew, Transition, label_number
 from rpnx.ir.rule import Rule
-
-Sort = Literal["place", "transition"]
 
 
 class PlaceKind(NamedTuple):
@@ -37,14 +36,14 @@ Kind = PlaceKind | TransitionKind
 
 
 class Need(NamedTuple):
-    node: Place | Transition
+    node: Node
     kind: Kind
     number: int
     """How many of this kind the pattern has in all."""
 
     @property
     def sort(self) -> Sort:
-        return "place" if isinstance(self.node, Place) else "transition"
+        return sort_of(self.node)
 
 
 class Stock:
@@ -60,7 +59,7 @@ class Stock:
 
     def needs(self, pattern: Net) -> list[Need]:
         """Places come first: a wrong one also spoils the shapes of its transitions."""
-        nodes: list[tuple[Place | Transition, Kind]] = [(p, PlaceKind(p.name, p.capacity)) for p in pattern.places]
+        nodes: list[tuple[Node, Kind]] = [(p, PlaceKind(p.name, p.capacity)) for p in pattern.places]
         for transition in pattern.transitions:
             label = None if self._fires and transition.renew != "id" else transition.label
             kind = TransitionKind(transition.name, _shape(transition, pattern), transition.renew, label)

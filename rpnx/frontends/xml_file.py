@@ -12,6 +12,7 @@ from lxml import etree
 
 from rpnx.frontends.decoding import read_text
 from rpnx.frontends.limits import MAX_DIGITS, MAX_NESTING
+from rpnx.frontends.notices import Notices
 from rpnx.ir.errors import InputError, Location
 
 Element: TypeAlias = etree._Element
@@ -26,9 +27,9 @@ _CHUNK = 2**16
 
 
 class XmlFile:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, notices: Notices | None = None) -> None:
         self.source = str(path)
-        self._text = read_text(path)
+        self._text = read_text(path, notices)
         # The parser never sees the prolog: without a DTD, there is no entity to expand and nothing to fetch.
         prolog = _PROLOG.match(self._text)
         self._start = prolog.end() if prolog else 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -48,6 +49,8 @@ class Model:
     name: str = field(default="net", compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What the reader ignored or found odd. Every result repeats them."""
+    parameters: Mapping[str, int] = field(default_factory=dict, compare=False)
+    """The values that the model was built with. Formulas about it may use their names."""
     interchangeable: frozenset[str] | None = field(default=None, repr=False)
     """A symmetry reduction that `check` sets for itself, where properties allow it.
 

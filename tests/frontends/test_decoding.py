@@ -4,8 +4,9 @@ import pytest
 
 from rpnx.frontends import decoding
 from rpnx.frontends.decoding import read_text
+from rpnx.frontends.loading import load
 from rpnx.ir.errors import InputError
-from tests.frontends.pnml_samples import saved
+from tests.frontends.pnml_samples import net, saved
 
 TEXT = '<?xml version="1.0" encoding="UTF-8"?>\n<a>Größe €</a>\n'
 
@@ -64,3 +65,39 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
         file.truncate(decoding.MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="larger than the limit of 256 MiB"):
         read_text(tmp_path / "huge")
+
+
+def warnings_for(folder, names, encoding):
+    """Those of a PNML file and of a YAML file with places of these names."""
+    pnml = net("".join(f'<place id="{name}" initialMarking="1"/>' for name in names))
+    yaml = "rpnx: 1\nplaces:\n" + "".join(f"  {name}: 1\n" for name in names)
+    files = [saved(folder, pnml.encode(encoding), "net.pnml"), saved(folder, yaml.encode(encoding), "net.yaml")]
+    return [load([file]).warnings for file in files]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", ["вода"]),
+        ("cp1251", ["Очередь", "да", "П1"]),
+        ("koi8-r", ["очередь"]),
+        ("cp1253", ["ουρά"]),
+        ("gbk", ["队列", "库所"]),
+        ("gbk", ["门"]),
+        ("cp949", ["대기열"]),
+        ("big5", ["等待", "完成"]),
+    ],
+)
+def test_names_of_another_code_page_are_warned_of(tmp_path, encoding, names):
+    (pnml,), (yaml,) = warnings_for(tmp_path, names, encoding)
+    assert "looks garbled; save it as UTF-8" in pnml
+    assert yaml.startswith(f"{tmp_path / 'net.yaml'}:3: a file that is not UTF-8 was read as Windows-1252")
+    assert warnings_for(tmp_path, names, "utf-8") == [(), ()]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Größe", "ÄÖÜäöüß", "Tür „öffnen“", "créée", "«été»", "ação", "¿Él?", "hääyö", "þýðing", "5 €", "20 °C", "µ²"],
+)
+def test_western_names_saved_on_windows_are_not_warned_of(tmp_path, name):
+    assert warnings_for(tmp_path, [name], "cp1252") == [(), ()]

@@ -1,5 +1,6 @@
 import json
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -29,8 +30,8 @@ ATOMS = {"p": "enabled", "q": "t-enabled", "r": "fireable(fire)"}
 P, Q, R = f.Enabled(), f.Fireable(), f.Fireable(f.Selection(("fire",)))
 
 
-def parse(text, kind="ltl", **options):
-    return parse_property(kind, text, MODEL, **options).formula
+def parse(text, kind="ltl", parameters=None, **options):
+    return parse_property(kind, text, replace(MODEL, parameters=parameters or {}), **options).formula
 
 
 def abstract(text, kind="ltl"):

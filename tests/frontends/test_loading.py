@@ -1,7 +1,10 @@
+import pickle
 import shutil
+from dataclasses import replace
 
 import pytest
 
+from rpnx.frontends.formulas import parse_property
 from rpnx.frontends.loading import input_files, load
 from rpnx.ir.errors import InputError
 from tests.frontends.pnml_samples import PAPER, label, loaded, net, pair, rule, saved
@@ -89,3 +92,11 @@ def test_a_text_model_is_joined_by_pnml_rules():
         load([text, N1])
     with pytest.raises(InputError, match="--net"):
         load([text], net="1")
+
+
+def test_parameters_stay_with_the_model_for_later_formulas():
+    model = pickle.loads(pickle.dumps(load([PAPER.parent / "production-line.yaml"], parameters={"M": 5})))
+    typed = parse_property("invariant", "tokens(p1) <= 2*M", model)
+    assert typed.formula == parse_property("invariant", "tokens(p1) <= 10", model).formula
+    assert model == replace(model, parameters={})
+    assert hash(model) == hash(replace(model, parameters={}))

@@ -115,7 +115,7 @@ def test_accents_may_be_composed_or_not():
 
 def test_a_name_that_never_exists_is_warned_of():
     (warning,) = parse(NET + "rules: {r: {keep: {aa: 1}}}").warnings
-    assert warning == "m.yaml:4:20: rule 'r' looks for a place 'aa' that never exists; did you mean 'a'?"
+    assert warning == "m.yaml:4:20: rule 'r' can never match: no place is named 'aa'; did you mean 'a'?"
 
 
 # Each @ marks where the error is to point.
@@ -201,4 +201,5 @@ def test_a_damaged_file_is_refused_or_is_a_model(source, edits):
 def test_every_model_in_the_manual_is_read_without_a_warning():
     models = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/yaml.md").read_text(encoding="utf-8"), re.DOTALL)
     assert models
-    assert [parse_model(source).warnings for source in models] == [()] * len(models)
+    warnings = [warning for source in models for warning in parse_model(source).warnings]
+    assert [warning for warning in warnings if "no tokens" not in warning] == []  # an excerpt may have none

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from rpnx.frontends.formulas.building import parse_formula
 from rpnx.frontends.formulas.formatting import format_formula
 from rpnx.frontends.formulas.lexer import Source
@@ -23,10 +21,9 @@ def parse_property(
     *,
     location: Location | None = None,
     name: str = "",
-    parameters: Mapping[str, int] | None = None,
 ) -> Property:
     """Read a property of `model`. `location` is where `text` begins; `deadlock-free` has no text to read."""
     if kind == "deadlock-free":
         return Property(kind, DEADLOCK_FREE.formula, DEADLOCK_FREE.text, name)
     source = Source.starting_at(text, location or Location(kind))
-    return Property(kind, parse_formula(source, kind, Vocabulary.of(model), Scope(parameters or {})), text, name)
+    return Property(kind, parse_formula(source, kind, Vocabulary.of(model), Scope(model.parameters)), text, name)

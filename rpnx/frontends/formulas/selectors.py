@@ -5,22 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Literal
 
 from rpnx.frontends.formulas.lexer import Lexeme, Source, as_known, quote, unquote
 from rpnx.frontends.formulas.syntax import Tree
+from rpnx.frontends.sorts import Node, Sort, sort_of
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import Compare, Formula, Quantity, Selection, Sum, all_of
 from rpnx.ir.model import Model
 from rpnx.ir.net import UNBOUNDED, Net, Place, Transition
 
-Node = Place | Transition
-Sort = Literal["place", "transition"]
 _OTHER: dict[Sort, Sort] = {"place": "transition", "transition": "place"}
-
-
-def sort_of(node: Node) -> Sort:
-    return "place" if isinstance(node, Place) else "transition"
 
 
 def _names(nodes: Iterable[Node]) -> dict[Sort, set[str]]:

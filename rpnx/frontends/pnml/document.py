@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from rpnx.frontends.limits import MAX_ATTRIBUTES
+from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects, extension
 from rpnx.frontends.xml_file import Element, XmlFile, excerpt, local_name
 from rpnx.ir.errors import InputError, Location
@@ -73,8 +74,8 @@ class Document:
         )
 
 
-def read_document(path: Path) -> Document:
-    file = XmlFile(path)
+def read_document(path: Path, notices: Notices) -> Document:
+    file = XmlFile(path, notices)
     file.require_root("pnml", "PNML", dialects.OTHER_ROOTS)
     top = Drawing(Record("pnml", Location(file.source, file.root_line)))
     containers: dict[Element | None, tuple[Record, Drawing]] = {}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
+from rpnx.frontends.decoding import stem_of
 from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects, extension, features
 from rpnx.frontends.pnml.composition import chosen_net
@@ -30,16 +31,16 @@ class RuleFile(NamedTuple):
 
 def read_file(path: Path, notices: Notices, net: str | None = None) -> NetFile | RuleFile:
     """`net` chooses among several nets. What is ignored goes to `notices`."""
-    document = read_document(path)
-    root = document.root
+    document = read_document(path, notices)
+    root, stem = document.root, stem_of(path)
     features.review_labels([root], notices)
     if document.is_rule:
         order = integer(root.labels.get(extension.ORDER, "0"), "the order of the rule", root.location)
-        return RuleFile(_rule(document, root.name or path.stem, notices), order)
+        return RuleFile(_rule(document, root.name or stem, notices), order)
     drawing = chosen_net(document, net, notices)
     # Many tools give every net one name, so a file's own name says more, unless it is a stock name too.
-    stem_tells = path.stem.lower() not in ("model", "net") and net is None
-    name = root.name or (path.stem if stem_tells else drawing.net.name or net or path.stem)
+    stem_tells = stem.lower() not in ("model", "net") and net is None
+    name = root.name or (stem if stem_tells else drawing.net.name or net or stem)
     return NetFile(build_net(drawing, document.is_reconnet, notices), name, drawing.net.location)
 
 

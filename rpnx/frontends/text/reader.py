@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import get_args
 
-from rpnx.frontends.decoding import read_text
+from rpnx.frontends.decoding import read_text, stem_of
 from rpnx.frontends.formulas.building import parse_formula
-from rpnx.frontends.formulas.selectors import Vocabulary, sort_of
+from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope, parse_integer
+from rpnx.frontends.notices import Notices
+from rpnx.frontends.oddities import with_warnings
 from rpnx.frontends.text.catalogue import Catalogue, WrittenRule
 from rpnx.frontends.text.declarations import Places, declarations, read_place, read_transition, source_of
 from rpnx.frontends.text.rules import read_rule
@@ -19,21 +20,24 @@ from rpnx.frontends.yaml_nodes import Node, parse_yaml
 from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
-from rpnx.ir.net import Net, Place, Transition
-from rpnx.ir.rule import Rule
+from rpnx.ir.net import Net
 
 VERSION = 1
-_MAX_WARNINGS = 10
 _KEYS = ("rpnx", "name", "parameters", "capacity", "surplus", "places", "transitions", "rules", "properties")
 _KINDS: tuple[PropertyKind, ...] = get_args(PropertyKind)
 
 
-def read_model(path: Path, parameters: Mapping[str, int] | None = None) -> Model:
-    return parse_model(read_text(path), parameters, name=str(path))
+def read_model(path: Path, parameters: Mapping[str, int] | None = None, notices: Notices | None = None) -> Model:
+    """The model has no warnings yet, since other files may add rules to it."""
+    return _parse(read_text(path, notices), parameters, str(path))
 
 
 def parse_model(source: str, parameters: Mapping[str, int] | None = None, *, name: str = "<text>") -> Model:
     """`parameters` replace the file's own values. `name` is the file's name, for messages and for the model."""
+    return with_warnings(_parse(source, parameters, name), Location(name), Notices())
+
+
+def _parse(source: str, parameters: Mapping[str, int] | None, name: str) -> Model:
     root = parse_yaml(source, name)
     _check_version(root)
     fields = root.mapping(_KEYS)
@@ -46,16 +50,12 @@ def parse_model(source: str, parameters: Mapping[str, int] | None = None, *, nam
         tuple(read_rule(rule, catalogue) for rule in written),
         capacity=fields["capacity"].choice(get_args(CapacityRule)) if "capacity" in fields else "before",
         surplus=fields["surplus"].choice(get_args(SurplusRule)) if "surplus" in fields else "block",
-        name=fields["name"].text() if "name" in fields else "net" if name == "<text>" else Path(name).stem,
+        name=fields["name"].text() if "name" in fields else "net" if name == "<text>" else stem_of(Path(name)),
+        parameters=values,
     )
     vocabulary, scope = Vocabulary.of(model), Scope(values)
     asked = fields["properties"].items() if "properties" in fields else []
-    warnings = (warning for rule in model.rules for warning in _misspellings(rule, vocabulary))
-    return replace(
-        model,
-        properties=tuple(_property(node, vocabulary, scope) for node in asked),
-        warnings=tuple(dict.fromkeys(islice(warnings, _MAX_WARNINGS))),
-    )
+    return replace(model, properties=tuple(_property(node, vocabulary, scope) for node in asked))
 
 
 def _check_version(root: Node) -> None:
@@ -107,14 +107,3 @@ def _property(node: Node, vocabulary: Vocabulary, scope: Scope) -> Property:
         return replace(DEADLOCK_FREE, name=name)
     source = source_of(fields[kind])
     return Property(kind, parse_formula(source, kind, vocabulary, scope), source.text.strip(), name)
-
-
-def _misspellings(rule: Rule, vocabulary: Vocabulary) -> Iterator[str]:
-    """A name that no node can have is legal, and quietly switches off its rule or NAC."""
-    for part in (rule.left, *rule.nacs):
-        nodes: tuple[Place | Transition, ...] = (*part.places, *part.transitions)
-        for node in nodes:
-            live = vocabulary.live_names[sort_of(node)]
-            if node.name not in live:
-                cause = f"rule {rule.name!r} looks for a {sort_of(node)} {node.name!r} that never exists"
-                yield f"{node.location}: {cause}{suggestion(node.name, live)}"
