@@ -17,7 +17,20 @@ from rpnx.runners.command import ToolError
 from rpnx.verify.results import BAD_INPUT, FAILED
 from rpnx.version import __version__
 
-COMMANDS = ("check", "states", "info", "simulate", "show", "translate", "convert", "example", "bench", "doctor", "install", "images")
+COMMANDS = (
+    "check",
+    "states",
+    "info",
+    "simulate",
+    "show",
+    "translate",
+    "convert",
+    "example",
+    "bench",
+    "doctor",
+    "install",
+    "images",
+)
 
 _INTERRUPTED = 128 + signal.SIGINT
 

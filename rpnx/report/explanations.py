@@ -92,8 +92,8 @@ class _Misses:
         if need := stock().lack(self.outline):
             return f"no match: {stock().cause(need)}"
         with suppress(_OutOfWork):
-            if not outlines and (reason := self._unjoined()):
-                return reason
+            if not outlines and (unjoined := self._unjoined()):
+                return unjoined
         return "no applicable match; there are too many candidates to find the nearest"
 
     def at(self, match: Match) -> str:
@@ -136,7 +136,7 @@ class _Misses:
         if first == len(transitions):
             return None
         others = _listed([repr(transition.name) for transition in transitions[:first]])
-        return f"no match: no transition {transitions[first].name!r} lies as the rule draws it beside {others}"
+        return f"no match: no transition {transitions[first].name!r} is joined to {others} as the rule draws it"
 
     def _shortfall(self, match: Match) -> dict[str, int]:
         missing = {place.id: place.tokens - self.state.tokens_on(match[place.id]) for place in self.rule.left.places}
