@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 import click
 
 from rpnx.cli import console, options
-from rpnx.files import write_output, write_outputs
+from rpnx.files import check_outputs, write_output, write_outputs
 from rpnx.ir.errors import InputError, Location
 
-_YAML = (".yaml", ".yml")
+_FORMATS = {".yaml": "yaml", ".yml": "yaml", ".pnml": "pnml", ".xml": "pnml"}
 
 
 @click.command("convert")
@@ -29,23 +30,43 @@ def command(source: options.Source, output: Path | None, to: str | None) -> None
       rpnx convert N1.pnml r1.pnml -o model.yaml
       rpnx convert model.yaml --set N=5 -o folder/
     """
-    from rpnx.frontends import pnml, text
-
-    if (to or ("yaml" if output is None or output.suffix.lower() in _YAML else "pnml")) == "yaml":
-        if output is None:
-            console.emit(text.write_model(source.model).encode())
-        else:
-            write_output(output, text.write_model(source.model), source.files)
-        return
-    if output is None:
+    output = None if output == Path("-") else output
+    told = _FORMATS.get(output.suffix.lower()) if output and not output.is_dir() else None
+    if to and told and to != told:
+        raise InputError(f"this names a {told.upper()} file, but --to asks for {to.upper()}", Location(str(output)))
+    if (to or told or ("pnml" if output else "yaml")) == "yaml":
+        _write_yaml(source, output)
+    elif output:
+        _write_pnml(source, output, is_folder=not told)
+    else:
         raise InputError(
             "PNML takes one file for the net and one for each rule; name a folder for them", Location("-o")
         )
-    files = pnml.write_reconnet(source.model)
-    if output.suffix.lower() in (".pnml", ".xml") and not output.is_dir():
-        paths = [output, *(output.with_name(name) for name in list(files)[1:])]
+
+
+def _write_yaml(source: options.Source, output: Path | None) -> None:
+    from rpnx.frontends.text import write_model
+
+    if output:
+        write_output(output, write_model(source.model), source.files)
     else:
-        paths = [output / name for name in files]
+        console.emit(write_model(source.model).encode())
+
+
+def _write_pnml(source: options.Source, output: Path, is_folder: bool) -> None:
+    from rpnx.frontends import pnml
+
+    # File names are UTF-8 in every locale, since a rule's name need not fit the locale's own encoding.
+    files = {os.fsdecode(name.encode()): text for name, text in pnml.write_reconnet(source.model).items()}
+    paths = [output / name for name in files] if is_folder else [output, *map(output.with_name, list(files)[1:])]
+    check_outputs(paths, source.files)
+    # Beside a net that is new, a file with a rule's name is not from an earlier conversion, and nobody named it.
+    if not is_folder and not output.exists():
+        for path, text in zip(paths, files.values(), strict=True):
+            if path.is_file() and path.read_bytes() != text.encode():
+                raise InputError("a rule would replace this file; move it, or name a folder", Location(str(path)))
     write_outputs(list(zip(paths, files.values(), strict=True)), source.files)
     console.warn(pnml.losses(source.model))
-    console.show(map(str, paths))
+    if is_folder and (others := sorted(set(output.glob("*.pnml")).difference(paths))):
+        console.warn([f"{others[0]} is not of this model, but is read with it if you give the whole folder"])
+    console.emit(b"".join(bytes(path) + b"\n" for path in paths))

@@ -45,11 +45,13 @@ def command(name: str | None, output: Path) -> None:
         return
     if name.removesuffix(".yaml") not in examples:
         raise InputError(f"there is no example {name!r}{suggestion(name, examples)}")
+    if output.exists() and not output.is_dir():
+        raise InputError("this is a file; -o names the folder to copy into", Location(str(output)))
     source = examples[name.removesuffix(".yaml")][0]
     files = sorted(path for path in source.rglob("*") if path.is_file()) if source.is_dir() else [source]
     copies = [(output / path.relative_to(source.parent), path.read_bytes()) for path in files]
     for path, content in copies:
         if path.is_file() and path.read_bytes() != content:
             raise InputError("this file exists and is not the example; move it, or choose -o", Location(str(path)))
-    write_outputs(copies)
-    console.show(str(path) for path, _ in copies)
+    write_outputs([(path, content) for path, content in copies if not path.is_file()])
+    console.emit(b"".join(bytes(path) + b"\n" for path, _ in copies))
