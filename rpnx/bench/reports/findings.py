@@ -66,5 +66,5 @@ def _differ(runs: Sequence[Record]) -> bool:
 def _answers(runs: Sequence[Record]) -> str:
     by_answer = grouped(runs, lambda run: f"{run.states} states" if run.verdict == "counted" else run.verdict)
     return ", ".join(
-        f"{answer} by {' and '.join(dict.fromkeys(run.checker for run in same))}" for answer, same in by_answer.items()
+        f"{answer} by {'/'.join(dict.fromkeys(run.checker for run in same))}" for answer, same in by_answer.items()
     )

@@ -66,6 +66,11 @@ class Spread(NamedTuple):
 class Cell(NamedTuple):
     runs: list[Record]
 
+    @classmethod
+    def of(cls, runs: list[Record]) -> Cell:
+        """A repetition that was skipped says nothing against those that were made."""
+        return cls([run for run in runs if run.stop != "skipped"] or runs)
+
     def spread(self, measure: Measure) -> Spread | None:
         """A run without an answer counts as infinite, so there is a median only if most runs have one."""
         values = [value for run in self.runs if run.verdict in ANSWERS and (value := measure.of(run)) is not None]
@@ -135,7 +140,7 @@ def _sheet(records: list[Record]) -> Sheet:
     checkers = sorted({record.checker for record in records})
     rows = []
     for (model, title), runs in grouped(records, lambda run: (run.model, run.property)).items():
-        cells = {checker: Cell([run for run in runs if run.checker == checker]) for checker in checkers}
+        cells = {checker: Cell.of([run for run in runs if run.checker == checker]) for checker in checkers}
         rows.append(Row(model, title, runs[0].size, cells))
     limits = dict.fromkeys(f"{TIME.limit(run):g} s and {MEMORY.limit(run):,.0f} MiB" for run in records)
     return Sheet(records[0].experiment, records[0].family, checkers, rows, ", or ".join(limits))
