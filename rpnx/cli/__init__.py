@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import signal
@@ -65,6 +66,7 @@ def rpnx(context: click.Context) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    gc.set_threshold(200_000, 20, 100)  # large models are millions of small objects, and hardly any form cycles
     sys.set_int_max_str_digits(0)  # a count of states may have thousands of digits
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -23,7 +23,7 @@ _LARGEST_PROVED_POOL = 32
 """A pool that is proved to need more than this starts at the guess all the same: a counterexample may need few."""
 
 
-class _Grounded(NamedTuple):
+class Grounded(NamedTuple):
     """What does not depend on the formulas, or on any bound but the pools."""
 
     encoding: Encoding
@@ -37,7 +37,7 @@ class Lowering:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._lock = Lock()
-        self._latest: tuple[object, _Grounded | Unsupported] | None = None
+        self._latest: tuple[object, Grounded | Unsupported] | None = None
 
     def system(
         self,
@@ -47,7 +47,7 @@ class Lowering:
         poll: Callable[[], None] = lambda: None,
     ) -> System:
         """The guarded steps. `poll` is called often, and may raise to stop the work. Slicing suits only invariants."""
-        encoding, system, groups = self._grounded(bounds, disabled, poll)
+        encoding, system, groups = self.grounded(bounds, disabled, poll)
         system = replace(system, formulas=tuple(map(encoding.lower, formulas)))
         if "slicing" not in disabled:
             system = reduction.sliced(system)
@@ -79,7 +79,8 @@ class Lowering:
                 raise Unsupported(f"rule {pool.rule!r} may create places {pool.place.name!r} without end")
         return slots
 
-    def _grounded(self, bounds: Bounds, disabled: frozenset[str], poll: Callable[[], None]) -> _Grounded:
+    def grounded(self, bounds: Bounds, disabled: frozenset[str], poll: Callable[[], None] = lambda: None) -> Grounded:
+        """The first half of `system`: every place still has its variable, and only the pools are bounded."""
         while not self._lock.acquire(timeout=0.05):
             poll()
         try:
@@ -99,13 +100,13 @@ class Lowering:
         finally:
             self._lock.release()
 
-    def _encoded(self, grounding: Grounding, census: Census, derive: bool) -> _Grounded:
+    def _encoded(self, grounding: Grounding, census: Census, derive: bool) -> Grounded:
         encoding = Encoding(grounding)
         system = ranges.without_dead_steps(System(tuple(encoding.variables), tuple(encoding.steps)))
         if not derive:
-            return _Grounded(encoding, system, [])
+            return Grounded(encoding, system, [])
         grounding.effort.poll()
         kinds = {variable: kind_of(self._model.place(place)) for place, variable in encoding.tokens.items()}
         system = ranges.with_bounds(system, {n: census.tokens[k] for n, k in kinds.items() if k in census.tokens})
         bounds, groups = ranges.place_invariants(system)
-        return _Grounded(encoding, ranges.with_bounds(system, bounds), groups)
+        return Grounded(encoding, ranges.with_bounds(system, bounds), groups)

@@ -100,10 +100,10 @@ def test_bad_input_is_exit_2_and_one_line(arguments, message):
 
 @pytest.mark.parametrize("target", ["maude", "spin", "nusmv", "smtlib", "pnml", "lola", "andl"])
 def test_translate_writes_the_same_bytes_every_time(target, tmp_path):
-    model = ROOT / "examples" / "philosophers.yaml"
+    model = ROOT / "examples" / "workers.yaml"
     first = rpnx("translate", model, "--to", target, PYTHONHASHSEED="1")
     assert rpnx("translate", model, "--to", target, "-o", tmp_path / "out", PYTHONHASHSEED="2").returncode == 0
-    assert "Fork" in first.stdout and (tmp_path / "out").read_text() == first.stdout
+    assert "Idle" in first.stdout and (tmp_path / "out").read_text() == first.stdout
 
 
 def test_translate_never_writes_over_an_input(tmp_path):

@@ -47,7 +47,7 @@ def test_a_dropped_guard_is_exit_4(checker, tmp_path, monkeypatch):
     require_checker(checker)
     arguments = ["--ltl", "X tokens(c) == 0", "--with", checker]
     assert exit_code(tmp_path, "check", *arguments) == 0
-    break_steps(monkeypatch, lambda step: step._replace(guard=f.TRUE, updates=step.updates[-1:]))
+    break_steps(monkeypatch, lambda step: step._replace(guard=f.TRUE, updates=((step.updates[-1][0], Linear((), 1)),)))
     assert exit_code(tmp_path, "check", *arguments) == 4
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from rpnx.backends.contract import Task
 from rpnx.backends.flat.cases import Case, Expansion, needs_bound
 from rpnx.backends.flat.net import FlatNet, FlatPlace, FlatTransition, Weights
-from rpnx.backends.flat.steps import PlaceKeeping
+from rpnx.backends.flat.steps import with_every_place
 from rpnx.ir.bounds import BoundKind, Overflow
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
@@ -23,7 +23,7 @@ def flatten(task: Task) -> FlatNet:
     model = task.model
     is_ordinary = _is_ordinary(model) and "tokens" not in task.bounds.fixed
     disabled = task.disabled | {"invariants"} if is_ordinary else task.disabled
-    system, origins = PlaceKeeping(model).steps(task, disabled)
+    system, origins = with_every_place(model, task, disabled)
     if is_ordinary:
         return FlatNet(_places(model, system, origins, ()), tuple(_as_drawn(model, origins)), system.formulas)
     _require_bounds(system)

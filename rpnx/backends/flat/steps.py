@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from rpnx.backends.contract import Task
 from rpnx.backends.flat.cases import needs_bound
+from rpnx.ir.model import Model
 from rpnx.ir.state import PlaceId
 from rpnx.lowering import ranges, reduction
 from rpnx.lowering.algebra import ranges_of
@@ -13,21 +14,21 @@ from rpnx.lowering.pipeline import Lowering
 from rpnx.lowering.system import System
 
 
-class PlaceKeeping(Lowering):
-    """The lowering without the passes that drop or merge places, since users look for theirs in the flat net."""
+def with_every_place(model: Model, task: Task, disabled: frozenset[str]) -> tuple[System, dict[int, PlaceId]]:
+    """The system, and the place that each of its `tokens` variables stands for.
 
-    def steps(self, task: Task, disabled: frozenset[str]) -> tuple[System, dict[int, PlaceId]]:
-        """The system, and the place that each of its `tokens` variables stands for."""
-        bounds = task.bounds
-        encoding, system, _ = self._grounded(bounds, disabled, lambda: None)
-        system = replace(system, formulas=tuple(encoding.lower(query.formula) for query in task.queries))
-        if "tokens" not in bounds.fixed and not _lacks_token_bound(system):
-            bounds = bounds._replace(tokens=None)
-        system = ranges.with_cut_off(system, bounds)
-        constants = reduction.determined(system, with_aliases=False)
-        unseen = {number: value for number, value in constants.items() if system.variables[number].kind != "tokens"}
-        system, numbers = reduction.eliminated(system, unseen)
-        return system, {numbers[variable]: place for place, variable in encoding.tokens.items()}
+    It skips the passes that drop or merge places, since users look for theirs in the flat net.
+    """
+    bounds = task.bounds
+    encoding, system, _ = Lowering(model).grounded(bounds, disabled)
+    system = replace(system, formulas=tuple(encoding.lower(query.formula) for query in task.queries))
+    if "tokens" not in bounds.fixed and not _lacks_token_bound(system):
+        bounds = bounds._replace(tokens=None)
+    system = ranges.with_cut_off(system, bounds)
+    constants = reduction.determined(system, with_aliases=False)
+    unseen = {number: value for number, value in constants.items() if system.variables[number].kind != "tokens"}
+    system, numbers = reduction.eliminated(system, unseen)
+    return system, {numbers[variable]: place for place, variable in encoding.tokens.items()}
 
 
 def _lacks_token_bound(system: System) -> bool:
