@@ -2,13 +2,14 @@ import pytest
 
 from rpnx.frontends.loading import load
 from rpnx.ir.errors import InputError
-from tests.frontends.pnml_samples import label, pair, rule, saved
+from tests.frontends.pnml_samples import label, net, pair, rule, saved
 
 A, B, C = (f'<place id="{name}"/>' for name in "abc")
+HOST = f'<place id="a" initialMarking="1"/>{B}<transition id="t"/>'
 
 
 def with_rule(folder, text):
-    return load([saved(folder, pair()), saved(folder, text, "my rule.PNML")])
+    return load([saved(folder, net(HOST)), saved(folder, text, "my rule.PNML")])
 
 
 @pytest.mark.parametrize("gluing", [[], [("K", B)], [("K", A + B + C)]])
