@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -16,6 +17,8 @@ _FLAGS = ("-no-banner", "-no-advise", "-no-wrap", "-no-ansi-color", "-no-tecla",
 _LOADED = 'result String: "loaded"\n'
 _LAP = 'rewrites: 0\nresult String: "lap"\n'
 _OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")
+_SHARED_TIME = 1 / 3
+"""The part of its time that an invariant gives to shared searches, which are slower than its own would be."""
 
 Answers = Iterator[tuple[int, Answer]]
 
@@ -29,8 +32,7 @@ class _Session:
         self._task = task
         self._workspace = workspace
         self._program = Program(task)
-        self._seconds = [query.seconds for query in task.queries]
-        """What each query has left."""
+        self._spent = [0.0] * len(task.queries)
         self._runs = 0
 
     def answers(self) -> Answers:
@@ -41,24 +43,33 @@ class _Session:
                 invariants[self._program.proposition(query.formula)].append(position)
             else:
                 others[self._program.commands[position]].append(position)
-        together = [invariants] if "tuning" not in self._task.disabled else [dict([one]) for one in invariants.items()]
-        for group in together:
-            yield from self._invariants(group)
+        if "tuning" not in self._task.disabled:
+            yield from self._together(invariants)
+        for invariant, positions in invariants.items():
+            found = self._search(self._program.search([invariant]), positions)
+            yield from self._settle(found, {invariant: positions})
         yield from self._in_laps(others)
 
-    def _invariants(self, waiting: dict[Proposition, list[int]]) -> Answers:
+    def _together(self, waiting: dict[Proposition, list[int]]) -> Answers:
         """One search serves them all. When it finds some of them violated, it starts again for the others."""
-        while waiting:
+        while len(waiting) > 1:
             positions = [position for own in waiting.values() for position in own]
-            found = self._search(self._program.search(list(waiting)), positions)
-            if isinstance(found, Answer):
-                settled = dict.fromkeys(waiting, found)
-            elif found.solution is None:
-                settled = dict.fromkeys(waiting, Answer(holds=True, states=found.states))
-            else:
-                settled = self._violations(found, waiting)
-            for invariant, result in settled.items():
-                yield from ((position, result) for position in waiting.pop(invariant))
+            limit = min(self._task.queries[i].seconds * _SHARED_TIME - self._spent[i] for i in positions)
+            found = self._search(self._program.search(list(waiting)), positions, limit)
+            if isinstance(found, Answer) and found.stop == "timeout":
+                return
+            yield from self._settle(found, waiting)
+
+    def _settle(self, found: output.Search | Answer, waiting: dict[Proposition, list[int]]) -> Answers:
+        """Answer the invariants that a search for these decides, and take them out."""
+        if isinstance(found, Answer):
+            settled = dict.fromkeys(waiting, found)
+        elif found.solution is None:
+            settled = dict.fromkeys(waiting, Answer(holds=True, states=found.states))
+        else:
+            settled = self._violations(found, waiting)
+        for invariant, result in settled.items():
+            yield from ((position, result) for position in waiting.pop(invariant))
 
     def _violations(self, found: output.Search, waiting: dict[Proposition, list[int]]) -> dict[Proposition, Answer]:
         """Search again for the path: `show path` wants the state's number, and Maude's input is written beforehand."""
@@ -79,10 +90,10 @@ class _Session:
             result = failure("Maude", f"it gave no path to state {found.solution}")
         return dict.fromkeys(violated, result)
 
-    def _search(self, command: str, positions: Sequence[int]) -> output.Search | Answer:
-        (reply,), seconds = self._run([command], [max(self._seconds[position] for position in positions)])
+    def _search(self, command: str, positions: Sequence[int], limit: float = math.inf) -> output.Search | Answer:
+        (reply,), seconds = self._run([command], [min(limit, self._left(positions))])
         for position in positions:
-            self._seconds[position] -= seconds
+            self._spent[position] += seconds
         try:
             return reply if isinstance(reply, Answer) else output.search(reply)
         except ValueError:
@@ -91,7 +102,7 @@ class _Session:
     def _in_laps(self, waiting: dict[str, list[int]]) -> Answers:
         """One process for all these commands, and after a time-out or a crash another one for the rest."""
         while waiting:
-            limits = [max(self._seconds[position] for position in own) for own in waiting.values()]
+            limits = [self._left(own) for own in waiting.values()]
             replies, _ = self._run(list(waiting), limits)
             for command, reply in zip(list(waiting), replies, strict=False):
                 positions = waiting.pop(command)
@@ -125,6 +136,9 @@ class _Session:
         *finished, rest = printed.split(_LAP)
         replies: list[str | Answer] = [*finished, interrupted(execution, "Maude") or failure("Maude", _complaint(rest))]
         return replies[: len(commands)], execution.seconds
+
+    def _left(self, positions: Sequence[int]) -> float:
+        return max(self._task.queries[position].seconds - self._spent[position] for position in positions)
 
     @cached_property
     def _lifter(self) -> Lifter:

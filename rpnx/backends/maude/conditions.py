@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from rpnx.backends.maude import terms
@@ -15,6 +16,8 @@ from rpnx.backends.maude.terms import Amount
 from rpnx.ir import formula as f
 from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
+
+_LARGEST_OPERAND = 8
 
 
 class Predicate(NamedTuple):
@@ -172,9 +175,9 @@ class Conditions:
             case f.Not(operand):
                 return terms.negation(self._truth(operand, clause))
             case f.And(parts):
-                return terms.all_of([self._truth(part, clause) for part in parts])
+                return terms.all_of([self._operand(part, clause) for part in parts])
             case f.Or(parts):
-                return terms.any_of([self._truth(part, clause) for part in parts])
+                return terms.any_of([self._operand(part, clause) for part in parts])
             case f.Iff(left, right):
                 return f"({self._truth(left, clause)}) == ({self._truth(right, clause)})"
             case f.Compare(left, relation, right):
@@ -182,6 +185,11 @@ class Conditions:
             case f.Fireable() | f.Applicable() | f.Enabled():
                 return f"{self.test(formula)}({WHOLE})"
         raise ValueError(f"not a formula about a net: {formula}")
+
+    def _operand(self, formula: f.Formula, clause: Clause) -> str:
+        """A large one is a function: Maude builds a whole right-hand side, even the parts that it then skips."""
+        is_large = next(islice(f.subformulas(formula), _LARGEST_OPERAND, None), None) is not None
+        return f"{self.test(formula)}({WHOLE})" if is_large and not clause.tokens else self._truth(formula, clause)
 
     def _total(self, total: f.Sum, clause: Clause) -> Amount:
         parts = [(factor, amount) for factor, term in total.terms for amount in self._amounts(term, clause)]

@@ -96,3 +96,10 @@ def test_an_endless_search_costs_only_its_own_query(either_maude):
     endless = COUNT._replace(seconds=0.5)
     answers = ask(model, endless, *(query(model, "ltl", *asked) for asked in texts))
     assert [(answer.stop, answer.holds) for answer in answers] == [("timeout", None), (None, True), (None, True)]
+
+
+def test_invariants_go_on_singly_when_their_shared_search_takes_too_long():
+    def time_out_if_shared(outcome):
+        return replace(outcome, stop="timeout", output=outcome.output[:-30]) if "?:Bool" in outcome.output else outcome
+
+    assert [answer.holds for answer in tampered(outcome=time_out_if_shared)[:2]] == [True, False]

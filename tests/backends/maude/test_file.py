@@ -1,6 +1,7 @@
 """The emitted file, as somebody uses it by hand."""
 
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -100,7 +101,7 @@ def test_names_stay_names(without, either_maude):
     places = [Place(name, name, int(name == NAMES[0])) for name in NAMES]
     transitions = [
         Transition(f"t{name}", name, (Arc(name, "input"), Arc(following, "output")), name, "toggle")
-        for name, following in zip(NAMES, NAMES[1:], strict=False)
+        for name, following in pairwise(NAMES)
     ]
     rules = [Rule(name, Net((Place("x", name, 1),)), Net((Place("x", name), Place("y", f"{name}!")))) for name in NAMES]
     model = Model(Net(places, transitions), rules, name="(" + "".join(NAMES))
