@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
@@ -17,9 +16,6 @@ if TYPE_CHECKING:
 
 Purpose = Literal["states", "classes", "properties"]
 """To tell all states apart, to count them up to isomorphism, or to decide formulas."""
-
-_LARGEST_LABELLED = 500
-"""In places and transitions. Beyond this, nauty's adjacency matrices cost more than a reduction is likely to save."""
 
 
 def symmetry_for(model: Model, purpose: Purpose, formulas: Iterable[Formula], budget: Budget) -> Symmetry | None:
@@ -39,4 +35,4 @@ def symmetry_for(model: Model, purpose: Purpose, formulas: Iterable[Formula], bu
         return None
     from rpnx.backends.builtin.symmetry import Symmetry
 
-    return Symmetry(colour, budget, _LARGEST_LABELLED if checking else math.inf)
+    return Symmetry(colour, budget, exact=not checking)

@@ -14,9 +14,9 @@ from rpnx.backends.builtin.search import Search
 from rpnx.backends.contract import Answer, Query, Task, Workspace
 from rpnx.ir.errors import Unsupported
 
-_SEARCH_WORK = 24_000
+_SEARCH_WORK = 36_000
 _WALK_WORK = 12_000
-_FORMULA_WORK = 24_000
+_FORMULA_WORK = 20_000
 _WORK_PER_NODE = 12
 """On top, so that the states next to the initial one are looked at in a net of any size."""
 _LONGEST_WALK = 100

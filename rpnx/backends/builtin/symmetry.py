@@ -6,6 +6,7 @@ canonical under the automorphisms of that structure. Many states share a structu
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import islice
@@ -21,6 +22,10 @@ _Shuffle = Callable[[_Tokens], _Tokens]
 _LARGEST_LISTED_GROUP = 120
 """Up to here it is quicker to try every automorphism than to label the marking."""
 _REMEMBERED = 20_000
+_LARGEST_LABELLED = 500
+"""In places and transitions. Beyond this, nauty's adjacency matrices cost more than a reduction is likely to save."""
+_TRIAL_WORK = 5_000
+"""If this much labelling has gained nothing, larger structures are not tried: a net that only grows needs none."""
 
 
 def _shuffle(sources: Sequence[int]) -> _Shuffle:
@@ -97,9 +102,11 @@ _Group = _SmallGroup | _LargeGroup
 
 
 class Symmetry:
-    def __init__(self, colour: Callable[[PlaceId], object], budget: Budget, largest: float) -> None:
-        """Only places of one colour are exchanged. A structure with more than `largest` nodes is left as it is."""
-        self._budget, self._largest = budget, largest
+    def __init__(self, colour: Callable[[PlaceId], object], budget: Budget, exact: bool) -> None:
+        """Only places of one colour are exchanged. Unless it must be `exact`, large structures are left as they are."""
+        self._budget = budget
+        self._largest = math.inf if exact else _LARGEST_LABELLED
+        self._largest_so_far, self._trial, self._worthwhile = 0, _TRIAL_WORK, exact
         self._palette: dict[object, int] = {}
         self._colour = cache(lambda place: self._palette.setdefault(("place", colour(place)), len(self._palette)))
         self._classes: dict[tuple[tuple[int, ...], ...], tuple[Structure, list[int], _Group]] = {}
@@ -107,18 +114,26 @@ class Symmetry:
 
     def representative(self, state: State) -> State:
         structure, carry, group = self._placed(state.structure)
-        return State(structure, group.canonical(carry(state.tokens)))
+        chosen = State(structure, group.canonical(carry(state.tokens)))
+        self._worthwhile = self._worthwhile or chosen != state
+        return chosen
 
     def distinct(self, state: State, steps: list[Step]) -> list[Step]:
         """A representative's steps, less some whose successors are isomorphic to those of others."""
-        return self._placed(state.structure)[2].distinct(state, steps)
+        kept = self._placed(state.structure)[2].distinct(state, steps)
+        self._worthwhile = self._worthwhile or len(kept) < len(steps)
+        return kept
 
     def _classify(self, structure: Structure) -> tuple[Structure, _Shuffle, _Group]:
         places = tuple(range(len(structure.places)))
         size = len(places) + len(structure.copies)
+        if self._trial < 0 and not self._worthwhile:
+            self._largest = self._largest_so_far  # no lower, or states would lose the representative that they had
         if not places or size > self._largest:
             return structure, tuple, _SmallGroup([places])
-        self._budget.spend(size * size // 10)
+        self._budget.spend(work := size * size // 10)
+        self._trial -= work
+        self._largest_so_far = max(self._largest_so_far, size)
         graph = ColouredGraph(structure, list(map(self._colour, structure.places)), self._palette)
         order, edges = graph.labelled()
         form = tuple(sorted(graph.colours)), edges

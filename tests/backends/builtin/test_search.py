@@ -193,7 +193,10 @@ def test_it_counts_states_and_classes(case):
     ],
     ids=lambda value: getattr(value, "name", None),
 )
-def test_the_classes_of_the_families(model, classes):
+@pytest.mark.parametrize("largest_listed_group", [0, 120])
+def test_the_classes_of_the_families(model, classes, largest_listed_group, monkeypatch):
+    pytest.importorskip("pynauty")
+    monkeypatch.setattr("rpnx.backends.builtin.symmetry._LARGEST_LISTED_GROUP", largest_listed_group)
     assert search(model, Bounds(), "classes").answer(Query("count")).states == classes
 
 
@@ -239,6 +242,12 @@ def test_a_lasso_is_found_in_an_endless_graph():
     model = Model(Net((Place("p"),), (SOURCE, Transition("U", arcs=(Arc("p", "input"),)))))
     path = search(model, Bounds()).answer(Query("ltl", f.Finally(f.Compare(tokens("p"), ">", f.Sum((), 900))))).path
     assert (len(path.hops), path.loop) == (2, 0)
+
+
+def test_a_net_that_only_grows_is_followed_past_the_size_that_is_labelled():
+    model = Model(Net(), (Rule("r", Net(), Net((Place("Leaf"),))),))
+    few = f.Compare(f.Sum(((1, f.Quantity("places", f.Selection(("Leaf",)))),)), "<", f.Sum((), 520))
+    assert len(search(model, Bounds(), "properties").answer(Query("invariant", few)).path.hops) == 520
 
 
 def test_an_interrupted_search_goes_on_where_it_was():
