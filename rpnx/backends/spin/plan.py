@@ -51,8 +51,8 @@ def builds(program: Program, claim: Claim) -> list[Build]:
 
 
 def translation() -> list[str]:
-    # -o1 leaves out the search for dead local variables: there are none, and its time is quadratic in the steps.
-    return ["spin", "-o1", "-a", FILE]
+    # Data-flow analysis (-o1) and the merging of statements (-o3) gain nothing here, and are slow on many steps.
+    return ["spin", "-o1", "-o3", "-a", FILE]
 
 
 def compilation(program: Program, build: Build) -> list[str]:

@@ -17,7 +17,8 @@ MOST_CLAIMS = 200
 STACK_FRAMES = 100_000
 """With -DSC, pan keeps this many frames in memory and the rest on disk, so that no search is too deep."""
 _DEFAULT_VECTOR = 1024
-_LARGEST_OPTIMISED = 200_000
+_QUICKLY_OPTIMISED = 8000
+_WORST_SLOWDOWN = 10
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,17 @@ class Program:
         return any(claim.query.logic == "ltl" for claim in self.claims)
 
     @property
-    def optimisable(self) -> bool:
-        """pan has all its moves in one function, and the time to optimise that grows faster than its size."""
+    def slowdown(self) -> float:
+        """About how many times longer an optimised build takes than a plain one.
+
+        pan has all its moves in one function, and the time to optimise that grows faster than its size.
+        """
         claims = sum(size_of(claim, self.process) for claim in self.claims) if self.has_claims else 0
-        return self.process.size + claims <= _LARGEST_OPTIMISED
+        return max(1.0, (self.process.size + claims) / _QUICKLY_OPTIMISED)
+
+    @property
+    def optimisable(self) -> bool:
+        return self.slowdown <= _WORST_SLOWDOWN
 
     def definitions(self, cycles: bool) -> list[str]:
         """What every build of pan needs. Partial-order reduction would be unsound for `X`."""

@@ -87,11 +87,12 @@ class _Verifier:
         return max(claim.query.seconds - self._shared - self._spent, 0.0)
 
     def _search(self, claim: Claim, build: Build, seconds: float = inf, hasty: bool = False) -> Answer:
-        """A `hasty` search gives up after about the time that it would take to make a better build."""
+        """A `hasty` search gives up after about the time that a better build would take, if there is time for one."""
         if failed := self._translation_failure or self._compilation_failure(build):
             return failed
-        if hasty:
-            seconds = max(_LEAST_PATIENCE, self._compile_seconds[build])
+        patience = max(_LEAST_PATIENCE, self._compile_seconds[build] * self._program.slowdown)
+        if hasty and 4 * patience < self._left(claim):
+            seconds = patience
         self._workspace.write(_TRAIL, "")
         execution = self._workspace.run(plan.invocation(self._program, build, claim), min(seconds, self._left(claim)))
         self._spent += execution.seconds

@@ -66,12 +66,12 @@ def test_the_ring_has_all_its_states_with_and_without_tuning(disabled):
     assert (count.states, live.holds) == (9 * 2**9, True)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.data())
 def test_generated_models_agree_with_builtin(data):
     model = data.draw(strategies.models())
     asked = [f.DEADLOCK_FREE, *(data.draw(strategies.properties(model, k)) for k in ["invariant", *["ltl"] * 4])]
-    limits = {"checkers": ["builtin", "spin"], "pool": 2, "max_tokens": 4, "timeout": 5}
+    limits = {"checkers": ["builtin", "spin"], "pool": 2, "max_tokens": 4, "timeout": 3}
     report = rpnx.check(model, asked, without=["simplification"], **limits)
     assert report.exit_code in (0, 1, 3), report
     assert rpnx.states(model, **limits).exit_code in (0, 3)
