@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -11,11 +12,12 @@ from importlib.util import find_spec
 import psutil
 import pytest
 
-from tests.bench.setups import alive, config, lines, records, shell_tool, started
+from tests.bench.setups import alive, bench, config, lines, records, shell_tool, started
 from tests.needs import require
 from tests.runners.programs import eventually
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "4s"}
 
 
 @pytest.fixture
@@ -65,12 +67,20 @@ def test_a_killed_worker_costs_nothing_and_the_others_stop_when_told(tmp_path, c
     path = config(tmp_path, "next.yaml", checkers=[tool], limits={"timeout": 600})
     for end, code in ((lambda: process.send_signal(signal.SIGINT), 130), (scheduler.kill, 5)):
         calls.unlink()
-        with started(
-            path, "-o", out, "--scheduler", address, DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="2s"
-        ) as process:
+        with started(path, "-o", out, "--scheduler", address, **IMPATIENT) as process:
             eventually(lambda: lines(calls))
             running = b.children(recursive=True)
             end()
             assert process.wait(120) == code
+            assert "Traceback" not in process.stderr.read()
         eventually(lambda running=running: not any(map(alive, running)))
         assert records(out) == done
+
+
+def test_a_wrong_address_is_told_without_a_traceback(tmp_path):
+    require(find_spec("distributed"), "Dask")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        for address, code in (("", 2), ("127.0.0.1", 2), (f"tcp://127.0.0.1:{deaf.getsockname()[1]}", 5)):
+            result = bench(config(tmp_path), "-o", tmp_path / "out", "--scheduler", address, **IMPATIENT)
+            assert (result.returncode, len(result.stderr.splitlines())) == (code, 1), result.stderr

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import pickle
+import re
 from queue import SimpleQueue
 from typing import Any
 
@@ -17,22 +19,25 @@ from rpnx.version import __version__
 
 DEFAULT_SLOTS = 256
 """More jobs than most clusters take at once, since an adaptive one grows by the jobs that wait."""
+_ADDRESS = re.compile(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):(?P<port>[0-9]{1,5})")
 
 
 class ClusterPool:
     def __init__(self, address: str, slots: int) -> None:
+        found = _ADDRESS.fullmatch(address)
+        if not found or not 0 < int(found["port"]) < 2**16:
+            raise InputError(f"{address!r} is not an address like tcp://HOST:8786", Location("--scheduler"))
         if not tools.find("dask"):
             raise ToolError(tools.advice("dask"))
         from distributed import Client
 
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs a lost scheduler as a traceback
         self.slots = slots
         self._address = address
         self._jobs: dict[Any, Job] = {}
         self._ended: SimpleQueue[Any] = SimpleQueue()
         try:
             self._client = Client(address, set_as_default=False)
-        except (ValueError, TypeError) as error:
-            raise InputError(f"{address!r} is not an address like tcp://HOST:8786", Location("--scheduler")) from error
         except OSError as error:
             raise ToolError(f"no Dask scheduler answers at {address}") from error
 
@@ -67,14 +72,20 @@ class ClusterPool:
         self._client.close()
 
 
-def run_job(version: str, job: bytes) -> bytes | None:
+def run_job(version: str, job: bytes) -> bytes:
     """The task. Dask cannot interrupt one, so it looks for itself whether it is still wanted."""
-    from distributed import get_worker
+    from distributed import Reschedule, Status, get_worker
 
     if version != __version__:
         raise ToolError(f"a worker has rpnx {__version__}, not {version}")
     host = get_worker()
     task = host.state.tasks[host.get_current_task()]
-    with contextlib.closing(Worker()) as worker, contextlib.suppress(Cancelled):
-        return pickle.dumps(worker.run(pickle.loads(job), lambda: task.state != "cancelled"))
-    return None
+
+    def wanted() -> bool:
+        return task.state != "cancelled" and host.status not in (Status.closing, Status.closed)
+
+    with contextlib.closing(Worker()) as worker:
+        try:
+            return pickle.dumps(worker.run(pickle.loads(job), wanted))
+        except Cancelled:
+            raise Reschedule from None

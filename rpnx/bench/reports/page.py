@@ -33,7 +33,7 @@ class _Chapter(NamedTuple):
     sheets: list[tuple[Sheet, list[_Panel]]]
 
 
-def as_html(records: Sequence[Record], sheets: Sequence[Sheet], findings: Sequence[Finding]) -> str:
+def as_html(records: Sequence[Record], sheets: Sequence[Sheet], findings: Sequence[Finding]) -> bytes:
     checkers = sorted({record.checker for record in records})
     answers = Counter(question for question, _ in {(r.question, r.checker) for r in records if r.verdict in ANSWERS})
     setups = {

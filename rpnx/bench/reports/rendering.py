@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from urllib.parse import quote
 
@@ -38,7 +39,7 @@ def _link(path: str) -> str:
     return "./" + quote(path, errors="replace")
 
 
-def render(template: str, /, **values: object) -> str:
+def render(template: str, /, **values: object) -> bytes:
     environment = Environment(
         loader=PackageLoader(__package__, "templates"),
         autoescape=select_autoescape(["html.j2"]),
@@ -50,4 +51,7 @@ def render(template: str, /, **values: object) -> str:
     environment.filters |= {"latex": _latex, "markdown": _markdown, "link": _link, "counted": counted}
     environment.filters |= {"figure": units.figure, "states": units.count, "outcome": summary.outcome}
     environment.globals |= {"TIME": summary.TIME, "MEMORY": summary.MEMORY}
-    return environment.get_template(template).render(values)
+    # Piece by piece, since the list of a long page's pieces would be the peak of the bench's memory.
+    content = io.BytesIO()
+    environment.get_template(template).stream(values).dump(content, "utf-8", "replace")
+    return content.getvalue()

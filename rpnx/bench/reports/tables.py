@@ -35,11 +35,11 @@ def _csv_cell(value: object) -> object:
     return value
 
 
-def as_markdown(sheets: Sequence[Sheet], findings: Sequence[Finding]) -> str:
+def as_markdown(sheets: Sequence[Sheet], findings: Sequence[Finding]) -> bytes:
     return render("results.md.j2", sheets=sheets, findings=findings)
 
 
-def as_latex(sheets: Sequence[Sheet], findings: Sequence[Finding]) -> str:
+def as_latex(sheets: Sequence[Sheet], findings: Sequence[Finding]) -> bytes:
     return render("results.tex.j2", sheets=sheets, findings=findings, rows_on_a_page=_ROWS_ON_A_PAGE)
 
 
