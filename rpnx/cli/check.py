@@ -53,4 +53,5 @@ def _write_page(report: Report, path: Path, inputs: list[Path]) -> None:
 
     with console.progress("drawing"):
         page = report_page(report)
-    write_output(path, page, inputs)
+    console.warn(page.warnings)
+    write_output(path, page.html, inputs)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -17,29 +17,33 @@ from rpnx.verify.results import Report, Result, StateCount
 from rpnx.version import __version__
 
 
-def report_page(report: Report) -> str:
-    """A trace that cannot be drawn is listed without its picture, with the reason."""
-    return _render("page.html.j2", report=report, stories=_stories(report), embedded=False, version=__version__)
+class Page(NamedTuple):
+    html: str
+    warnings: list[str]
+    """Why pictures are missing. The page says so too, and lists the steps of those traces all the same."""
+
+
+def report_page(report: Report) -> Page:
+    stories = _stories(report)
+    reasons = dict.fromkeys(told.no_picture for told in stories.values() if told.no_picture)
+    html = _render("page.html.j2", report=report, stories=stories, embedded=False, version=__version__)
+    return Page(html, [f"the page has a trace without a picture: {reason}" for reason in reasons])
 
 
 def report_fragment(report: Report) -> str:
     """The traces are in a frame, so that their styles and keys stay apart from the notebook's."""
     stories = _stories(report)
     frame = _render("page.html.j2", report=report, stories=stories, embedded=True) if stories else None
-    return _fragment(report.results, report.warnings, frame=frame)
+    return _render("fragment.html.j2", results=report.results, warnings=report.warnings, frame=frame, trace=None)
 
 
 def result_fragment(result: Result) -> str:
     """A result does not know its model, so its trace can only be told by the names of its steps."""
-    return _fragment([result], (), trace=result.trace)
+    return _render("fragment.html.j2", results=[result], warnings=(), frame=None, trace=result.trace)
 
 
 def count_fragment(count: StateCount) -> str:
     return _render("count.html.j2", count=count)
-
-
-def _fragment(results: Sequence[Result], warnings: Sequence[str], **shown: object) -> str:
-    return _render("fragment.html.j2", results=results, warnings=warnings, **{"frame": None, "trace": None} | shown)
 
 
 def _stories(report: Report) -> dict[int, Story]:

@@ -87,7 +87,7 @@ class Film:
         return scene
 
     def _assign_boxes(self, structure: Structure) -> None:
-        """A new transition takes a vacant box of its name: one on the same places, or one that this step has emptied."""
+        """A new transition takes a vacant box of its name: one on the same places, or one just emptied."""
         emptied = [box for value, box in self._boxes.items() if value not in structure.copies]
         self._boxes = {value: box for value, box in self._boxes.items() if value in structure.copies}
         taken = set(self._boxes.values())

@@ -56,7 +56,7 @@ def story(model: Model, result: Result, trace: Trace, arrange: Callable[[Diagram
     try:
         film = Film(model, trace)
         return told._replace(film=film, layout=arrange(film.diagram))
-    except (Unsupported, ToolError) as error:
+    except (Unsupported, ToolError, OSError) as error:
         return told._replace(no_picture=str(error))
 
 

@@ -29,4 +29,4 @@ def draw_states(model: Model, output_format: str) -> bytes:
 def _rendered(dot: str, output_format: str) -> bytes:
     if output_format == "dot":
         return dot.encode()
-    return graphviz.run(dot, output_format, *(_PNG_OPTIONS if output_format == "png" else ()))
+    return graphviz.run([dot], output_format, *(_PNG_OPTIONS if output_format == "png" else ()))[0]

@@ -18,7 +18,7 @@ _SPACE = 26
 def legend(diagrams: Sequence[Diagram], has_rules: bool) -> tuple[Diagram, Layout]:
     """One row of samples, which is empty for a plain net."""
     nodes: list[Node] = []
-    edges = []
+    edges: list[Edge] = []
     centres, captions = {}, {}
     x = 0.0
     for sample in _samples(diagrams, has_rules):

@@ -19,7 +19,8 @@ _LEAST_ZOOM, _MOST_ZOOM = 0.8, 2.5
 _WIDEST = 12_000
 _MOST_COMPARED = 150
 """Up to this many links, several layouts are made and the tidiest is taken."""
-_SEEDS = 8
+_SEEDS = 6
+_ROOTS = 3
 
 
 def placed_by_editor(diagrams: Sequence[Diagram]) -> bool:
@@ -37,7 +38,7 @@ def place(diagrams: Sequence[Diagram]) -> Centres:
     centres = _zoomed(_pinned(nodes), nodes, together)
     order = sorted(nodes, key=lambda key: key not in centres)
     if len(centres) < len(nodes):
-        links = {frozenset(edge.ends): edge.ends for diagram in diagrams for edge in reversed(diagram.edges)}
+        links = {frozenset(edge.ends): edge.ends for diagram in diagrams[::-1] for edge in diagram.edges[::-1]}
         centres = _laid_out(nodes, sorted(links.values()), centres)
     settled: Centres = {}
     for key in order:
@@ -86,32 +87,55 @@ def _spiral(centre: complex) -> Iterator[complex]:
 
 
 def _laid_out(nodes: Mapping[str, Node], links: Sequence[Link], pinned: Centres) -> Centres:
-    few = len(links) <= _MOST_COMPARED and len(nodes) <= _MOST_COMPARED
-    engines = [("dot", 0)] * (few and not pinned) + [("neato", seed + 1) for seed in range(_SEEDS if few else 1)]
     # Each node claims some room for the text beside it.
     claims = {}
     for key, node in nodes.items():
         text = text_size(node.beside)
         claims[key] = complex(max(node.size.real, text.real * 0.8), node.size.imag + text.imag)
-    springs = [(tail, head, _ARC_LENGTH + (claims[tail] + claims[head]).real / 2) for tail, head in links]
-    dot = graphviz.source("placement.dot.j2", engines=engines, claims=claims, springs=springs, pinned=pinned)
-    layouts: list[Centres] = []
-    for line in graphviz.run(dot, "plain").decode().splitlines():
-        if line.startswith("graph "):
-            layouts.append({})
-        elif line.startswith("node "):
-            _, key, x, y, *_ = line.split()
-            layouts[-1][key] = 72 * complex(float(x), -float(y))
-    if few and not pinned:
-        layouts[1:] = map(_levelled, layouts[1:])
-    return min(layouts, key=lambda centres: _untidiness(centres, links)) if few else layouts[0]
+
+    length = _ARC_LENGTH * max(1, min(len(links) / len(nodes), 8))  # a dense net needs room for its arcs
+
+    def graph(engine: str, directed: Sequence[Link], seed: int = 1) -> str:
+        springs = [(tail, head, length + (claims[tail] + claims[head]).real / 2) for tail, head in directed]
+        return graphviz.source(
+            "placement.dot.j2", engine=engine, seed=seed, claims=claims, springs=springs, pinned=pinned
+        )
+
+    if max(len(nodes), len(links)) > _MOST_COMPARED:
+        return _read(graphviz.run([graph("neato", links)], "plain")[0])
+    # dot knows nothing of pinned nodes.
+    roots = [key for key, node in nodes.items() if node.shape == "transition"][:_ROOTS]
+    layered = [] if pinned else [links, *(_away_from(root, links) for root in roots)]
+    graphs = [graph("dot", directed) for directed in layered] + [graph("neato", links, n + 1) for n in range(_SEEDS)]
+    layouts = [_read(output) for output in graphviz.run(graphs, "plain")]
+    if not pinned:
+        layouts[len(layered) :] = map(_levelled, layouts[len(layered) :])
+    return min(layouts, key=lambda centres: _untidiness(centres, links))
+
+
+def _away_from(root: str, links: Sequence[Link]) -> list[Link]:
+    """The links turned so that dot's layers are the distances from `root`. Short cycles then need no long way back."""
+    reached = [root]
+    for key in reached:
+        reached += [end for link in links if key in link for end in link if end not in reached]
+    order = {key: number for number, key in enumerate(reached)}
+    return [(head, tail) if order.get(head, 0) < order.get(tail, 0) else (tail, head) for tail, head in links]
+
+
+def _read(plain: bytes) -> Centres:
+    nodes = (line.split() for line in plain.decode().splitlines() if line.startswith("node "))
+    return {key: 72 * complex(float(x), -float(y)) for _, key, x, y, *_ in nodes}
 
 
 def _levelled(centres: Centres) -> Centres:
     """Turned so that it is wide rather than tall, with the first node on the left."""
     middle = sum(centres.values()) / len(centres)
-    turn = cmath.rect(1, -cmath.phase(sum((centre - middle) ** 2 for centre in centres.values())) / 2)
-    if ((next(iter(centres.values())) - middle) * turn).real > 0:
+    offsets = [centre - middle for centre in centres.values()]
+    stretch = sum(offset**2 for offset in offsets)
+    # A round layout has no long axis, and looks straight with a node on the level of its middle.
+    is_round = abs(stretch) < 0.1 * sum(abs(offset) ** 2 for offset in offsets)
+    turn = cmath.rect(1, -cmath.phase(max(offsets, key=abs)) if is_round else -cmath.phase(stretch) / 2)
+    if (offsets[0] * turn).real > 0:
         turn = -turn
     return {key: (centre - middle) * turn for key, centre in centres.items()}
 
@@ -134,5 +158,5 @@ def _untidiness(centres: Centres, links: Sequence[Link]) -> float:
     blocked = sum(blocks(key, link) for link in links for key in centres)
     close = sum(abs(one - other) < 60 for one, other in combinations(centres.values(), 2))
     first, last = corners((centre, 0) for centre in centres.values())
-    long = sum(max(0, abs(centres[tail] - centres[head]) / (3 * _ARC_LENGTH) - 1) for tail, head in links)
+    long = sum(max(0, abs(centres[tail] - centres[head]) / (2.5 * _ARC_LENGTH) - 1) for tail, head in links)
     return crossings + 2 * (blocked + close + long) + max((last - first).real, 1.6 * (last - first).imag, 450) / 150

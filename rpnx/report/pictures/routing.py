@@ -20,7 +20,7 @@ Box = tuple[complex, complex]
 _ARROW = 8
 _LANE = 22
 _CLEARANCE = 7
-_BENDS = (0, 30, -30, 60, -60, 90, -90, 130, -130, 180, -180, 240, -240)
+_BENDS = (0, 30, -30, 60, -60, 90, -90, 130, -130, 180, -180, 240, -240, 320, -320, 420, -420)
 _MOST_BENT = 800
 """Beyond this many arcs there is no free way to find, and looking for one takes long."""
 _CELL = 6
@@ -104,7 +104,7 @@ def route(diagram: Diagram, centres: Mapping[str, complex]) -> Layout:
 
 
 def _curve(edge: Edge, centres: Mapping[str, complex], obstacles: list[Box]) -> Curve:
-    """The straightest way past the obstacles. It is the same for both directions."""
+    """The straightest way past the obstacles."""
     place, transition = centres[edge.place], centres[edge.transition]
     middle, length = (place + transition) / 2, abs(transition - place)
     normal = 1j * (transition - place) / length
@@ -114,14 +114,23 @@ def _curve(edge: Edge, centres: Mapping[str, complex], obstacles: list[Box]) -> 
         return Curve(place, middle + normal * bend, transition)
 
     def hits(bend: float) -> int:
-        points = bent(bend).points(12) if near else []
-        close = [
-            (centre, size) for centre, size in near if abs(((centre - middle) / normal).real) < abs(bend) + abs(size)
-        ]
-        return sum(any(_within(point - centre, size, _CLEARANCE) for point in points) for centre, size in close)
+        curve, found = bent(bend), 0
+        for centre, size in near:
+            # The curve advances evenly along the straight line, so this is where it passes the obstacle.
+            t = ((centre - place) / (transition - place)).real
+            if abs(curve.at(t) - centre) < abs(size) + _CLEARANCE:
+                passing = (t + part * abs(size) / length for part in (-0.5, -0.25, 0, 0.25, 0.5))
+                found += any(0 < s < 1 and _within(curve.at(s) - centre, size, _CLEARANCE) for s in passing)
+        return found
 
-    bend = next((bend for bend in _BENDS if abs(bend) < length and not hits(bend + edge.lane * _LANE)), 0)
-    curve = bent(bend + edge.lane * _LANE)
+    # Inputs pass on one side and outputs on the other, unless they have lanes of one road.
+    side = -1 if edge.kind == "output" and not edge.lane else 1
+    tried = {}
+    for bend in (side * bend + edge.lane * _LANE for bend in _BENDS if abs(bend) < length):
+        tried[bend] = hits(bend)
+        if not tried[bend]:
+            break
+    curve = bent(min(tried, key=tried.__getitem__))
     return Curve(*curve[::-1]) if edge.kind == "output" else curve
 
 
@@ -142,7 +151,7 @@ def _leaves(curve: Curve, node: Node) -> float:
 
 def _around(node: Node, centre: complex) -> Iterator[complex]:
     text = text_size(node.beside)
-    for gap in (3, 12):
+    for gap in (4, 12):
         for side in _SIDES:
             corner = 0.7 if node.shape == "place" and side.real and side.imag else 1
             reach = (node.size * corner + text) / 2 + complex(gap + 2, gap)

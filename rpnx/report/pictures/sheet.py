@@ -17,9 +17,7 @@ _MARGIN = 16
 _HEADING = 22
 _SMALLEST_PANEL = 70 + 30j
 _WIDEST_ROW = 1500
-_ALTERNATIVE = (
-    "draw a part with --net-only or --rule NAME, or write DOT with -o FILE.dot and lay it out with Graphviz's sfdp"
-)
+_AS_DOT = "write DOT with -o FILE.dot, which has no limit, and lay it out with Graphviz's sfdp"
 
 
 @dataclass
@@ -53,7 +51,9 @@ def sheet(model: Model, net: bool, rules: Sequence[Rule], *, with_graphviz: bool
     nodes, arcs = sum(len(diagram.nodes) for diagram in diagrams), sum(len(diagram.edges) for diagram in diagrams)
     if with_graphviz:
         subject = "the net" if not rules else "the net with its rules" if net else "the rule"
-        check_size(subject, nodes, arcs, _ALTERNATIVE)
+        check_size(
+            subject, nodes, arcs, "draw a part with --net-only or --rule NAME, or " * (len(groups) > 1) + _AS_DOT
+        )
     placed = with_graphviz or (drawable(nodes, arcs) and all(map(placed_by_editor, groups)))
     if placed:
         for section, group in zip(sections, groups, strict=True):

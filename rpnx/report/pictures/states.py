@@ -14,10 +14,10 @@ from rpnx.report.pictures import graphviz
 from rpnx.report.pictures.diagram import Lines, wrapped
 from rpnx.report.terminal import counted
 
-MOST_STATES = 200
-MOST_STEPS = 1200
-_MOST_CURVED = 250
-"""Graphviz takes minutes to curve and label many more arrows than this."""
+MOST_STATES = 300
+MOST_STEPS = 1500
+_MOST_LAYERED = 70
+"""With more arrows than this, layers become a tangle that takes long to make."""
 _MOST_LISTED = 8
 
 
@@ -50,7 +50,7 @@ def state_graph(model: Model) -> str:
         nodes=nodes,
         arrows={arrow: wrapped(", ".join(names), 24) for arrow, names in arrows.items()},
         key=key,
-        layered=len(arrows) <= _MOST_CURVED,
+        layered=len(arrows) <= _MOST_LAYERED,
     )
 
 
