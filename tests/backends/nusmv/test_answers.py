@@ -108,8 +108,9 @@ def test_numbers_beyond_a_word_are_refused():
 )
 def test_the_production_line_under_each_option(settings):
     model = FAMILIES["production-line"](3)
-    count, lively = ask(model, COUNT, query(model, "ltl", "G F enabled"), bounds=Bounds(1, 1, 6), **settings)
-    assert (count.states, lively.holds) == (350, True)
+    queries = [query(model, "invariant", "enabled"), query(model, "ltl", "G F enabled")]
+    count, *answers = ask(model, COUNT, *queries, bounds=Bounds(1, 1, 6), **settings)
+    assert [count.states, *(answer.holds for answer in answers)] == [350, True, True]
 
 
 def test_a_wrong_option_is_refused():
