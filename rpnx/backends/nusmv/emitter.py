@@ -57,12 +57,11 @@ class Encoding:
         self._task = task
         system = task.system()
         self.system: System = system if system.variables else replace(system, variables=(_STAND_IN,))
-        self._identifiers = Identifiers()
-        self._expressions = Expressions(self.system, self._identifiers, setting(task, "numbers") == "words")
+        self._expressions = Expressions(self.system, setting(task, "numbers") == "words")
         self.names = self._expressions.names
         self._order = order_for(self.system, setting(task, "order"))
         shape = setting(task, "relation")
-        self._selected = is_entangled(self.system, self._order) if shape == "fitted" else shape == "input"
+        self._has_input = is_entangled(self.system, self._order) if shape == "fitted" else shape == "input"
 
     @property
     def bits(self) -> int:
@@ -83,17 +82,18 @@ class Encoding:
         return [self.names[number] for number in self._order if number in narrow] + bits
 
     def text(self, self_loop: bool) -> str:
-        """Only invariants and counts can do without the `self_loop` of a deadlock. The text is made once."""
+        """Only invariants and counts can do without the `self_loop` of a deadlock."""
         system, expressions = self.system, self._expressions
         ranges = ranges_of(system.variables)
         positions = {number: position for position, number in enumerate(self._order)}
+        identifiers = Identifiers()
         guards, moves = [], []
-        selector = max(1, (len(system.steps) - 1).bit_length()) if self._selected else 0
+        input_width = max(1, (len(system.steps) - 1).bit_length()) if self._has_input else 0
         for number, step in enumerate(system.steps):
-            stem = self._identifiers.fresh("can_", step.about).removeprefix("can_")
+            stem = identifiers.fresh("can_", step.about).removeprefix("can_")
             guards.append(Definition(f"can_{stem}", expressions.formula(step.guard), step.about))
             updates = {positions[n]: expressions.assignment(n, value) for n, value in assignments(step, ranges)}
-            chosen = f"step = 0ud{selector}_{number} & " if selector else ""
+            chosen = f"step = 0ud{input_width}_{number} & " if input_width else ""
             moves.append(Move(f"do_{stem}", chosen + guards[-1].name, updates))
         relation = Relation([self.names[number] for number in self._order], moves)
         counted = any(query.logic == "count" for query in self._task.queries)
@@ -103,7 +103,7 @@ class Encoding:
             model=self._task.model,
             bounds=self._task.bounds,
             has_cut_off=system.cut_off is not None,
-            selector=selector,
+            input_width=input_width,
             notes=system.notes,
             variables=[self._declaration(number, counted) for number in self._order],
             steps=[(guard, move.name, relation.steps[move.name]) for guard, move in zip(guards, moves, strict=True)],

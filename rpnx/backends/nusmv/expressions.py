@@ -33,12 +33,13 @@ def joined(operator: str, operands: Sequence[str], separator: str = " ") -> str:
 class Expressions:
     """A variable of at most 1 is a boolean. The counters are all ranges or, where numbers are large, all words."""
 
-    def __init__(self, system: System, identifiers: Identifiers, words: bool) -> None:
+    def __init__(self, system: System, words: bool) -> None:
         self._bounds = []
         for variable in system.variables:
             if variable.bound is None:
                 raise Unsupported(f"NuSMV needs a bound for {variable.about}")
             self._bounds.append(variable.bound)
+        identifiers = Identifiers()
         self.names = [
             "cut_off" if variable.kind == "cut-off" else identifiers.fresh(_PREFIXES[variable.kind], variable.name)
             for variable in system.variables
@@ -47,7 +48,7 @@ class Expressions:
         largest = max([0, *self._bounds, *map(self._magnitude, _sums(system))])
         if largest.bit_length() > _WIDEST_WORD:
             raise Unsupported(f"NuSMV cannot compute with numbers of more than {_WIDEST_WORD} bits")
-        self.words = words or max(counters, default=0) > _WIDEST_RANGE or largest > _LARGEST_INTEGER
+        self._words = words or max(counters, default=0) > _WIDEST_RANGE or largest > _LARGEST_INTEGER
 
     def _magnitude(self, total: Linear) -> int:
         return abs(total.constant) + sum(abs(factor) * max(1, self._bounds[number]) for number, factor in total.terms)
@@ -59,13 +60,13 @@ class Expressions:
         """A `padded` range has a value for each pattern of its bits, so that patterns and states are one to one."""
         if (width := self.width(number)) == 1:
             return "boolean"
-        return f"unsigned word[{width}]" if self.words else f"0..{2**width - 1 if padded else self._bounds[number]}"
+        return f"unsigned word[{width}]" if self._words else f"0..{2**width - 1 if padded else self._bounds[number]}"
 
     def value(self, number: int, value: int) -> str:
         return _truth(bool(value)) if self.width(number) == 1 else self._number(value, self.width(number))
 
     def _number(self, value: int, width: int) -> str:
-        return f"0ud{width}_{value}" if self.words else str(value)
+        return f"0ud{width}_{value}" if self._words else str(value)
 
     def assignment(self, number: int, value: Linear) -> str:
         """In a reachable state the value fits the variable, so a word's sum cannot wrap."""
@@ -80,7 +81,7 @@ class Expressions:
         """With words, modulo 2 ** `width`."""
 
         def amount(number: int) -> str:
-            return self._number(abs(number) % 2**width if self.words else abs(number), width)
+            return self._number(abs(number) % 2**width if self._words else abs(number), width)
 
         added: list[str] = []
         taken: list[str] = []
@@ -95,8 +96,8 @@ class Expressions:
     def _operand(self, number: int, width: int) -> str:
         name, own = self.names[number], self.width(number)
         if own == 1:
-            name = f"word1({name})" if self.words else f"toint({name})"
-        return f"resize({name}, {width})" if self.words and own != width else name
+            name = f"word1({name})" if self._words else f"toint({name})"
+        return f"resize({name}, {width})" if self._words and own != width else name
 
     def _comparison(self, terms: Terms, relation: f.Relation, constant: int) -> str:
         (number, factor), *others = terms

@@ -19,7 +19,7 @@ class Option(NamedTuple):
 OPTIONS = {
     "order": Option("the order of the variables", ("fitted", "steps", "guards", "declared"), "declared"),
     "reorder": Option("dynamic reordering of the variables", ("off", "sift", "window2"), "off"),
-    "search": Option("the direction in which invariants are checked", ("forward-backward", "forward"), "forward"),
+    "search": Option("the direction in which invariants are checked", ("forward", "forward-backward"), "forward"),
     "relation": Option("whether an input chooses the step", ("fitted", "union", "input"), "union"),
     "numbers": Option("the type of the counters", ("fitted", "words"), "fitted"),
 }

@@ -9,7 +9,7 @@ from tests.needs import SHARED, needs_shared
 from tests.strategies import models, properties
 
 CASES = json.loads((SHARED / "cases/expected.json").read_text()) if SHARED.is_dir() else {}
-OPTIONS = [{}, {"numbers": "words"}, {"relation": "input", "order": "guards"}, {"search": "forward"}]
+OPTIONS = [{}, {"numbers": "words"}, {"relation": "input", "order": "guards"}, {"search": "forward-backward"}]
 
 
 @settings(max_examples=40)

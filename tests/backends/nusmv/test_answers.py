@@ -104,7 +104,13 @@ def test_numbers_beyond_a_word_are_refused():
 
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"without": ["tuning"]}, {"reorder": "sift"}, {"numbers": "words"}, {"relation": "input", "order": "guards"}],
+    [
+        {},
+        {"without": ["tuning"]},
+        {"reorder": "window2", "search": "forward-backward"},
+        {"numbers": "words"},
+        {"relation": "input", "order": "guards"},
+    ],
 )
 def test_the_production_line_under_each_option(settings):
     model = FAMILIES["production-line"](3)
