@@ -1,8 +1,11 @@
 import pytest
 
+import rpnx
 from rpnx.bench.config import read_configs
 from rpnx.bench.execution.measuring import measure
+from rpnx.ir.bounds import Bounds
 from rpnx.runners.containers import images
+from rpnx.verify.session import Subject
 from tests.bench.setups import config, shell_tool
 from tests.runners.programs import require_images
 
@@ -27,6 +30,10 @@ GROWING = """rpnx: 1
 places: {a: 0}
 transitions: {add: -> a}
 rules: {stop: {when: "tokens(a) == 0", keep: {a: 0}}}
+"""
+DOUBLING = """rpnx: 1
+places: {fuel: 4, a: 1}
+rules: {double: {keep: {a: 1}, move: fuel ->, update: {a: 2 * a}}}
 """
 
 
@@ -102,3 +109,11 @@ def test_a_tool_in_its_own_image(tmp_path):
     ((record, _),) = run(tmp_path, tool)
     assert (record.verdict, record.runner, record.image[:7]) == ("violated", "docker", "sha256:")
     assert record.memory_bytes > 0
+
+
+def test_bounds_grow_until_the_flat_net_is_the_whole_model(tmp_path, explorer, monkeypatch):
+    monkeypatch.setattr(Subject, "first_bounds", lambda *_: Bounds(1, 1, 4))
+    (tmp_path / "m.yaml").write_text(DOUBLING)
+    ((record, files),) = run(tmp_path, explorer, models=[{"files": "m.yaml"}], properties=["states"])
+    assert record.states == rpnx.states(rpnx.loads(DOUBLING), checkers="builtin").states
+    assert b"== round 2" in files["log.txt"]
