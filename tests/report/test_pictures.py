@@ -151,6 +151,11 @@ def test_a_net_of_200_nodes_is_drawn_and_a_much_larger_one_only_as_dot():
     assert draw_model(ring(1000), "dot").count(b" -> ") == 2000
 
 
+def test_a_pdf_has_no_date():
+    require_graphviz()
+    assert b"CreationDate" not in draw_model(ring(2), "pdf")
+
+
 def test_an_empty_net_is_drawn_as_such():
     require_graphviz()
     assert texts(draw_model(Model(Net()), "svg")) == ["net net", "empty"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from rpnx.ir.model import Model
@@ -29,4 +30,8 @@ def draw_states(model: Model, output_format: str) -> bytes:
 def _rendered(dot: str, output_format: str) -> bytes:
     if output_format == "dot":
         return dot.encode()
-    return graphviz.run([dot], output_format, *(_PNG_OPTIONS if output_format == "png" else ()))[0]
+    [picture] = graphviz.run([dot], output_format, *(_PNG_OPTIONS if output_format == "png" else ()))
+    if output_format == "pdf":
+        # Without its date it is the same on every run. Blanks keep the file's offsets right.
+        return re.sub(rb"/CreationDate \(D:[^)]*\)", lambda date: b" " * len(date[0]), picture)
+    return picture
