@@ -43,6 +43,7 @@ sweep-generated: tools
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q rpnx
 	touch $@
 
 .venv/installed-dev: .venv/installed

@@ -12,6 +12,9 @@ from rpnx.ir.state import PlaceId, State, TransitionValue, value_of
 Match = dict[str, PlaceId]
 """Where each place of a pattern goes. Transitions are values, so this says where they go too."""
 
+_FEW_ARCS = 3
+"""The ways to permute more arcs than this count as work of their own."""
+
 
 def matches(
     model: Model,
@@ -46,6 +49,8 @@ def matches(
             yield
             return
         drawn, kind, weight = arcs[0]
+        if spend and drawn not in match and len(value.arcs) > _FEW_ARCS:
+            spend(len(value.arcs))
         for arc in value.arcs:
             if arc.kind == kind and arc.weight == weight:
                 if drawn in match:

@@ -115,15 +115,7 @@ class _Misses:
     def _matches(self, pattern: Net) -> Iterator[Match]:
         """Each search has its own allowance."""
         self.work = 0
-        spend = self._spend
-
-        class Metered(State):
-            # The matcher does not report the ways in which it permutes one transition's arcs, but each reads tokens.
-            def tokens_on(self, place: PlaceId) -> int:
-                spend(0)
-                return super().tokens_on(place)
-
-        return islice(matches(self.model, pattern, Metered(*self.state), spend=spend), _MOST_MATCHES)
+        return islice(matches(self.model, pattern, self.state, spend=self._spend), _MOST_MATCHES)
 
     def _unjoined(self) -> str | None:
         """Every node is there, so some transition does not meet those before it."""

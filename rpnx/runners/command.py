@@ -46,6 +46,8 @@ class Outcome:
     cpu_seconds: float
     memory_bytes: int
     """The peak of the command's own resident memory."""
+    lap_ends: tuple[float, ...] = ()
+    """When each lap ended, by `time.monotonic`."""
 
 
 @dataclass(frozen=True)

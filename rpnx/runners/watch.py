@@ -18,7 +18,7 @@ class Watch:
         self._cancel = cancel
         self._limits = command.seconds
         self._lap = (command.lap or "").encode()
-        self._laps = 0
+        self.lap_ends: list[float] = []
         self._searched = 0
         self._output = bytearray()
         self._deadline = math.inf
@@ -35,13 +35,13 @@ class Watch:
         self._output += chunk
         while self._lap and (position := self._output.find(self._lap, self._searched)) >= 0:
             self._searched = position + len(self._lap)
-            self._laps += 1
+            self.lap_ends.append(time.monotonic())
             self._begin_lap()
         # The text may straddle two chunks.
         self._searched = max(self._searched, len(self._output) - len(self._lap))
 
     def _begin_lap(self) -> None:
-        self._deadline = time.monotonic() + self._limits[min(self._laps, len(self._limits) - 1)]
+        self._deadline = time.monotonic() + self._limits[min(len(self.lap_ends), len(self._limits) - 1)]
 
     @property
     def flooded(self) -> bool:
