@@ -18,7 +18,7 @@ _OUT_OF_MEMORY = re.compile(r"^pan: (out of memory|reached -DMEMLIM bound)", re.
 _TOO_SMALL = re.compile(r"max search depth too small|VECTORSZ (is )?too small")
 _UNFINISHED = re.compile(r"Search not completed|^Interrupted|^(pan: )?error|^pan:\d+: ", re.M)
 _D_STEP = re.compile(rb'trans\[0\]\[\d+\]\s*= settr\((\d+),[-\d,]+"D_STEP')
-_TRAIL = re.compile(rb"(?:-?\d+:-?\d+:-?\d+\n)++")
+_TRAIL = re.compile(rb"(?:-?\d+:-?\d+:-?\d+\n)*+")
 _MOVE = re.compile(rb"^\d+:\d+:(\d+)$", re.M)
 _CYCLE = b"-1:-1:-1\n"
 

@@ -18,6 +18,8 @@ from rpnx.backends.spin.promela import FILE, MOST_CLAIMS, Program, process_of, s
 from rpnx.ir.errors import Unsupported
 
 _TRAIL = f"{FILE}.trail"
+_NO_TRAIL = "no trail\n"
+"""Replaces the trail of the search before. An empty file would be a trail: that of an error in the initial state."""
 _ROOM_FOR_CLAIMS = 100_000
 _LEAST_PATIENCE = 0.25
 _LONG_TRAIL = 2000
@@ -93,7 +95,7 @@ class _Verifier:
         patience = max(_LEAST_PATIENCE, self._compile_seconds[build] * self._program.slowdown)
         if hasty and 4 * patience < self._left(claim):
             seconds = patience
-        self._workspace.write(_TRAIL, "")
+        self._workspace.write(_TRAIL, _NO_TRAIL)
         execution = self._workspace.run(plan.invocation(self._program, build, claim), min(seconds, self._left(claim)))
         self._spent += execution.seconds
         found = output.finding(execution)
@@ -129,8 +131,8 @@ class _Verifier:
             return Answer(None if counting else True, states=found.states, exact=found.exact)
         # After the way to a deadlock, the breadth-first search writes the move that it last tried there.
         drop_last = build.breadth_first and found.violation == "invalid end state"
-        trail = self._workspace.read(_TRAIL) or b""
-        run = None if self._steps is None else output.trail_steps(trail, self._steps, drop_last)
+        trail = self._workspace.read(_TRAIL)
+        run = None if trail is None or self._steps is None else output.trail_steps(trail, self._steps, drop_last)
         if run is None or build.cycles != (run[1] is not None):
             return failure("pan", f"it reported an error ({found.violation}), but its trail cannot be read")
         path = self._program.process.system.path(*run)

@@ -108,7 +108,7 @@ def test_a_fault_is_never_a_verdict(tool, change, stop):
 
 
 @pytest.mark.parametrize(
-    ("name", "content"), [("model.pml.trail", ""), ("model.pml.trail", "-4:-4:-4\n1:0:"), ("pan.t", "")]
+    ("name", "content"), [("model.pml.trail", "no trail\n"), ("model.pml.trail", "-4:-4:-4\n1:0:"), ("pan.t", "")]
 )
 def test_a_violation_whose_trail_cannot_be_read_is_no_verdict(name, content):
     def fault(folder, argv, _):
