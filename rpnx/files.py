@@ -25,7 +25,7 @@ def write_outputs(files: Sequence[tuple[Path, str | bytes]], inputs: Iterable[Pa
 
 
 def check_outputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Refuse a folder, an input or the same file twice, which is worth knowing before long work."""
+    """Refuse a folder, an input, a place that cannot be written or the same file twice, before any long work."""
     sources = [source for source in inputs if os.path.exists(source)]
     seen = set()
     for path in paths:
@@ -35,6 +35,10 @@ def check_outputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise InputError("this is an input file; choose another name for the output", Location(str(path)))
         if os.path.realpath(path) in seen:
             raise InputError("two outputs would go to this file; choose another name", Location(str(path)))
+        if not os.path.exists(path):
+            folder = next(parent for parent in Path(os.path.realpath(path)).parents if os.path.exists(parent))
+            if not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
+                raise InputError(f"cannot be written: {folder} is not a folder that takes files", Location(str(path)))
         seen.add(os.path.realpath(path))
 
 

@@ -35,7 +35,7 @@ def _model(model: Model, **_: object) -> Bundle:
 
 
 def _rule(rule: Rule, **_: object) -> Bundle:
-    from rpnx.report.terminal import plain
+    from rpnx.report.words import plain
 
     return _picture(Model(Net(), (rule,)), [f"rule {plain(rule.name)}"], net=False)
 

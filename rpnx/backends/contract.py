@@ -35,7 +35,7 @@ class Query(NamedTuple):
     title: str = ""
     """The user's text, for a comment."""
     seconds: float = float("inf")
-    """The time that this query may take. Work that several queries share counts for each of them."""
+    """The time that this query may take. No query waits longer than this for work that it shares with others."""
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def _run(arguments: Sequence[str] | None) -> int:
 
 
 def _complain(message: str, code: int) -> int:
-    from rpnx.report.terminal import plain
+    from rpnx.report.words import plain
 
     click.echo("rpnx: " + "\n".join(map(plain, message.split("\n"))), err=True)
     return code

@@ -11,7 +11,8 @@ import click
 
 from rpnx.cli import console, options
 from rpnx.ir.errors import InputError, Location
-from rpnx.report.terminal import counted, plain, table
+from rpnx.report.terminal import table
+from rpnx.report.words import counted, plain
 from rpnx.verify.settings import RunnerName
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from threading import Event, Thread
 
 import click
 
-from rpnx.report.terminal import plain
+from rpnx.report.words import plain
 
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 15.0

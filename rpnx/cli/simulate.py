@@ -21,7 +21,7 @@ from rpnx.report import documents, terminal
 from rpnx.report.changes import step_title
 from rpnx.report.explanations import refusal
 from rpnx.report.saved_traces import SavedTrace, read_trace
-from rpnx.report.terminal import plain
+from rpnx.report.words import plain
 from rpnx.verify.results import CONFLICT, OK
 
 _DEFAULT_STEPS = 20

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, State, Step
+from rpnx.report.words import counted
 
 
 class Changes(NamedTuple):
@@ -15,6 +16,13 @@ class Changes(NamedTuple):
     removed: list[str]
     added: list[str]
     """Transitions, once for each copy."""
+
+    def in_words(self) -> tuple[str, list[str], list[str]]:
+        """The tokens that moved, the nodes that went, and those that came."""
+        moved = ", ".join(f"{place} {old} → {new}" for place, old, new in self.tokens if None not in (old, new))
+        gone = [f"place {place}" for place, _, new in self.tokens if new is None]
+        born = [f"place {place} with {counted(new or 0, 'token')}" for place, old, new in self.tokens if old is None]
+        return moved, self.removed + gone, born + self.added
 
 
 def changes(model: Model, before: State, after: State) -> Changes:

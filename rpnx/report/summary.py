@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.rule import Rule
-from rpnx.report.terminal import counted, plain
+from rpnx.report.words import counted, plain
 
 
 def model_lines(model: Model) -> Iterator[str]:

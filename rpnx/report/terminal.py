@@ -12,21 +12,13 @@ from rpnx.ir.state import State
 from rpnx.ir.trace import Trace
 from rpnx.report.changes import changes, step_title
 from rpnx.report.explanations import deadlock_reasons
+from rpnx.report.words import counted, plain
 from rpnx.verify.results import Count, Report, Result, StateCount
 
 _COLOURS = {"holds": "green", "violated": "red", "unknown": "yellow", "conflict": "magenta", "error": "magenta"}
 _WIDEST_COLUMN = 60
 _MOST_MARKED = 30
 _MOST_REASONS = 20
-
-
-def plain(text: str) -> str:
-    """A user's text with its control characters spelt out, so that it cannot steer the terminal."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def table(rows: Sequence[Sequence[str]], indent: str = "") -> Iterator[str]:
@@ -89,12 +81,9 @@ def trace_lines(model: Model, trace: Trace) -> Iterator[str]:
 def step_lines(model: Model, trace: Trace, first: int, last: int) -> Iterator[str]:
     """The entry for `trace.steps[first:last]`, which are all the same step."""
     width = len(str(len(trace.steps)))
-    tokens, removed, added = changes(model, trace.states[first], trace.states[last])
-    moved = ", ".join(f"{plain(place)} {old} → {new}" for place, old, new in tokens if None not in (old, new))
+    moved, removed, added = changes(model, trace.states[first], trace.states[last]).in_words()
     title = plain(step_title(model, trace.steps[first])) + f" ({last - first:,} times)" * (last - first > 1)
-    yield f"{first + 1:>{width}}. {title}" + (f"   [{moved}]" if moved else "")
-    removed += [f"place {place}" for place, _, new in tokens if new is None]
-    added[:0] = [f"place {place} with {counted(new or 0, 'token')}" for place, old, new in tokens if old is None]
+    yield f"{first + 1:>{width}}. {title}" + (f"   [{plain(moved)}]" if moved else "")
     for sign, colour, nodes in (("-", "red", removed), ("+", "green", added)):
         yield from (" " * (width + 4) + click.style(f"{sign} {plain(node)}", fg=colour) for node in nodes)
 

@@ -44,6 +44,7 @@ def execute(command: Command, cancel: threading.Event | None = None) -> Outcome:
         end.time - watch.started,
         max(end.cpu_seconds, tree.cpu_seconds),
         peak,
+        tuple(watch.lap_ends),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
@@ -98,11 +98,12 @@ class Session:
         clock = time.monotonic()
         fallback = Answer(stop="error", reason=f"{self.backend.name} gave no answer")
         try:
-            with closing(self._answers(bounds, queries)) as answers:  # type: ignore[type-var]  # it is a generator
-                for position, answer in answers:
+            with closing(self._answers(bounds, queries)) as answers:
+                for position, answer, found in answers:
                     del waiting[position]
-                    yield position, answer, time.monotonic() - clock
-                    clock = time.monotonic()
+                    least = queries[position].seconds if answer.stop == "timeout" else 0.0
+                    yield position, answer, max(found - clock, least)
+                    clock = max(clock, found)
         except (Cancelled, InputError):
             raise
         except _OutOfTime:
@@ -116,7 +117,7 @@ class Session:
         for position in waiting:
             yield position, fallback, time.monotonic() - clock
 
-    def _answers(self, bounds: Bounds, queries: Sequence[Query]) -> Iterator[tuple[int, Answer]]:
+    def _answers(self, bounds: Bounds, queries: Sequence[Query]) -> Generator[tuple[int, Answer, float], None, None]:
         subject, settings, name = self.subject, self.subject.settings, self.backend.name
         deadline = time.monotonic() + sum(query.seconds for query in queries)
 
@@ -135,4 +136,5 @@ class Session:
         task = Task(subject.searched, bounds, tuple(queries), lower, self._memory, settings.without, options)
         runner = subject.runner(self.backend)
         with Folder(name, runner, self._memory, deadline, self._cancel, self.usage, settings.keep) as folder:
-            yield from self.backend.answer(task, folder)
+            for position, answer in self.backend.answer(task, folder):
+                yield position, answer, folder.next_answer_time()

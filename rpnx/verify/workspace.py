@@ -6,6 +6,7 @@ import shlex
 import shutil
 import tempfile
 import time
+from collections import deque
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
@@ -28,6 +29,7 @@ class Folder:
         self._cancel, self._usage, self._keep = cancel, usage, keep
         self._opened = time.monotonic()
         self._commands: list[tuple[Sequence[str], Outcome | None]] = []
+        self._lap_ends: deque[float] = deque()
 
     @cached_property
     def _path(self) -> Path:
@@ -65,6 +67,7 @@ class Folder:
         self._commands.append((argv, None))
         outcome = self._runner.run(Command(tuple(argv), self._path, laps, self._memory, lap), self._cancel)
         self._commands[-1] = argv, outcome if self._keep else None
+        self._lap_ends = deque(outcome.lap_ends[:-1] if outcome.stop == "exit" else outcome.lap_ends)
         usage.cpu_seconds += outcome.cpu_seconds
         if phase == "compile":
             usage.compile_seconds += outcome.seconds
@@ -72,6 +75,10 @@ class Folder:
             usage.check_seconds += outcome.seconds
             usage.memory_bytes = max(usage.memory_bytes, outcome.memory_bytes)
         return outcome
+
+    def next_answer_time(self) -> float:
+        """When the next answer was found. Those of one process are all read at its end, but each had its own lap."""
+        return self._lap_ends.popleft() if self._lap_ends else time.monotonic()
 
     def _save(self, keep: Path) -> None:
         lines = []

@@ -1,24 +1,17 @@
 """`check`, `states` and `translate`, as a user runs them."""
 
 import json
-import os
 import shutil
-import subprocess
-import sys
 
 import pytest
 
+from tests.cli.shell import rpnx
 from tests.needs import ROOT, require_checker
 
 PAPER = ROOT / "examples" / "paper"
 N1, R1, R2 = (str(PAPER / f"{name}.pnml") for name in ("N1", "r1", "r2"))
 CHECKERS = ["maude", "spin", "nusmv", "builtin"]
 A3, A4 = 'p("A" | 3 | 2147483647)', 'p("A" | 4 | 2147483647)'
-
-
-def rpnx(*arguments, **environment):
-    argv = [sys.executable, "-m", "rpnx", *map(str, arguments)]
-    return subprocess.run(argv, capture_output=True, text=True, env=os.environ | environment)
 
 
 def verdicts(done):
@@ -72,10 +65,10 @@ def test_a_checker_says_why_it_cannot_take_a_property():
 
 def test_a_missing_checker_is_exit_5_with_the_fix_and_auto_does_without(tmp_path):
     bare = {"PATH": str(tmp_path), "RPNX_HOME": str(tmp_path), "RPNX_NUSMV": "", "RPNX_SPIN": ""}
-    done = rpnx("check", N1, R2, "--with", "nusmv", **bare)
+    done = rpnx("check", N1, R2, "--with", "nusmv", env=bare)
     assert (done.returncode, done.stdout) == (5, "") and "rpnx install nusmv" in done.stderr
-    assert rpnx("check", N1, R2, "--without", "shallow-search", **bare).returncode == 0
-    assert rpnx("check", N1, R2, "--with", "maude", **bare).returncode == 0  # the embedded one
+    assert rpnx("check", N1, R2, "--without", "shallow-search", env=bare).returncode == 0
+    assert rpnx("check", N1, R2, "--with", "maude", env=bare).returncode == 0  # the embedded one
 
 
 @pytest.mark.parametrize(
@@ -101,8 +94,8 @@ def test_bad_input_is_exit_2_and_one_line(arguments, message):
 @pytest.mark.parametrize("target", ["maude", "spin", "nusmv", "smtlib", "pnml", "lola", "andl"])
 def test_translate_writes_the_same_bytes_every_time(target, tmp_path):
     model = ROOT / "examples" / "workers.yaml"
-    first = rpnx("translate", model, "--to", target, PYTHONHASHSEED="1")
-    assert rpnx("translate", model, "--to", target, "-o", tmp_path / "out", PYTHONHASHSEED="2").returncode == 0
+    first = rpnx("translate", model, "--to", target, env={"PYTHONHASHSEED": "1"})
+    assert rpnx("translate", model, "--to", target, "-o", tmp_path / "out", env={"PYTHONHASHSEED": "2"}).returncode == 0
     assert "Idle" in first.stdout and (tmp_path / "out").read_text() == first.stdout
 
 
@@ -121,4 +114,7 @@ def test_translate_refuses_a_logic_that_the_target_lacks():
 def test_help_version_and_completion():
     assert "Examples:" in rpnx("--help").stdout and "--invariant F" in rpnx("check", "--help").stdout
     assert rpnx("--version").stdout.startswith("rpnx ")
-    assert "plain,check" in rpnx(_RPNX_COMPLETE="bash_complete", COMP_WORDS="rpnx ch", COMP_CWORD="1").stdout
+    assert (
+        "plain,check"
+        in rpnx(env={"_RPNX_COMPLETE": "bash_complete", "COMP_WORDS": "rpnx ch", "COMP_CWORD": "1"}).stdout
+    )

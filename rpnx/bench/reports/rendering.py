@@ -9,7 +9,7 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
 from rpnx.bench.reports import summary, units
-from rpnx.report.terminal import counted, plain
+from rpnx.report.words import counted, plain
 
 _LATEX = str.maketrans(
     {

@@ -12,7 +12,8 @@ from rpnx.bench.records import KEYS, Record
 from rpnx.bench.reports.findings import Finding
 from rpnx.bench.reports.rendering import render
 from rpnx.bench.reports.summary import TIME, Sheet
-from rpnx.report.terminal import plain, table
+from rpnx.report.terminal import table
+from rpnx.report.words import plain
 
 _ROWS_ON_A_PAGE = 40
 

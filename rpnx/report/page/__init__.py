@@ -12,7 +12,7 @@ from rpnx.report.page.traces import Story, story
 from rpnx.report.pictures.diagram import LINE_HEIGHT, Diagram
 from rpnx.report.pictures.placement import place
 from rpnx.report.pictures.routing import Layout, route
-from rpnx.report.terminal import counted, plain
+from rpnx.report.words import counted, plain
 from rpnx.verify.results import Report, Result, StateCount
 from rpnx.version import __version__
 

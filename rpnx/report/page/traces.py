@@ -13,7 +13,7 @@ from rpnx.report.explanations import deadlock_reasons
 from rpnx.report.page.film import Film
 from rpnx.report.pictures.diagram import Diagram
 from rpnx.report.pictures.routing import Layout
-from rpnx.report.terminal import counted, marking_line
+from rpnx.report.terminal import marking_line
 from rpnx.runners.command import ToolError
 from rpnx.verify.results import Result
 
@@ -62,12 +62,5 @@ def story(model: Model, result: Result, trace: Trace, arrange: Callable[[Diagram
 
 def _entries(model: Model, trace: Trace) -> Iterator[Entry]:
     for step, before, after in zip(trace.steps, trace.states, trace.states[1:], strict=False):
-        tokens, removed, added = changes(model, before, after)
         verb, _, subject = step_title(model, step).partition(" ")
-        yield Entry(
-            verb,
-            subject,
-            ", ".join(f"{place} {old} → {new}" for place, old, new in tokens if None not in (old, new)),
-            removed + [f"place {place}" for place, _, new in tokens if new is None],
-            [f"place {place} with {counted(new or 0, 'token')}" for place, old, new in tokens if old is None] + added,
-        )
+        yield Entry(verb, subject, *changes(model, before, after).in_words())

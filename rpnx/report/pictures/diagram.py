@@ -14,7 +14,7 @@ from unicodedata import east_asian_width
 
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.net import ArcKind
-from rpnx.report.terminal import counted, plain
+from rpnx.report.words import counted, plain
 
 Role = Literal["kept", "deleted", "created", "forbidden"]
 Lines = tuple[str, ...]

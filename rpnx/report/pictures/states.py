@@ -12,7 +12,7 @@ from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, State
 from rpnx.report.pictures import graphviz
 from rpnx.report.pictures.diagram import Lines, wrapped
-from rpnx.report.terminal import counted
+from rpnx.report.words import counted
 
 MOST_STATES = 300
 MOST_STEPS = 1500

@@ -56,6 +56,7 @@ class DockerRunner:
         else:
             with self._lock:
                 self._idle[sandbox] = setting
+                atexit.register(self._release_all)
         return outcome
 
     def release(self, folder: Path) -> None:
@@ -65,6 +66,8 @@ class DockerRunner:
             for sandbox in sandboxes:
                 del self._idle[sandbox]
             owner = self._owners.pop(folder, None)
+            if not self._idle:
+                atexit.unregister(self._release_all)  # it would keep this runner and its connection alive
         for sandbox in sandboxes:
             sandbox.remove()
         if owner is not None:
@@ -85,7 +88,6 @@ class DockerRunner:
         with self._lock:
             if self._api is None:
                 self._api = engine.connect()
-                atexit.register(self._release_all)
                 with engine.explained("list its containers"):
                     remove_abandoned(self._api)
             return self._api

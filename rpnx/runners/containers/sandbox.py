@@ -104,6 +104,7 @@ class Sandbox:
             measures.seconds or elapsed,
             measures.cpu_seconds,
             measures.memory_bytes,
+            tuple(watch.lap_ends),
         )
 
     def _follow(self, frames: Iterator[tuple[int, bytes]], watch: Watch, report: measure.Report) -> Stop | None:
