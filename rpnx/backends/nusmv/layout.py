@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
+from rpnx.ir.formula import TRUE
 from rpnx.lowering.algebra import variables_in
 from rpnx.lowering.order import guard_order, short_guards, variable_order
 from rpnx.lowering.system import System
@@ -21,10 +23,12 @@ def order_for(system: System, kind: str) -> list[int]:
     if kind == "guards":
         return guard_order(system)
     by_steps = variable_order(system)
-    if kind == "steps" or (memory := _guard_memory(system, by_steps)) <= _BEARABLE_MEMORY:
+    if kind == "steps" or _guard_memory(system, by_steps) <= _BEARABLE_MEMORY:
         return by_steps
-    by_guards = guard_order(system)
-    return by_guards if 3 * _guard_memory(system, by_guards) <= 2 * memory else by_steps
+    if _guard_memory(system, by_guards := guard_order(system)) <= _BEARABLE_MEMORY:
+        return by_guards
+    # The tests are everywhere in any order, so that only what changes together is worth keeping together.
+    return variable_order(replace(system, steps=tuple(step._replace(guard=TRUE) for step in system.steps)))
 
 
 def is_entangled(system: System, order: Sequence[int]) -> bool:
