@@ -25,7 +25,7 @@ def test_generated_models_get_the_answers_of_the_builtin_search(model, data, opt
     for result in report.results:
         assert result.verdict != "conflict"
         assert result.runs[1].verdict != "error"
-        assert result.runs[1].holds is not None or counted.runs[1].states is None
+        assert result.runs[1].stop in ("done", "timeout") or counted.runs[1].states is None
 
 
 @needs_shared
