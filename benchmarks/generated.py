@@ -1,14 +1,16 @@
 """Generated models on every checker: the long form of tests/test_agreement.py. Exits 1 if anything is wrong.
 
-One model in ten grows without end and is checked within fixed bounds; one in ten has every optimisation switched off.
+One batch in ten has models that grow without end, which are checked within fixed bounds; one in ten has every
+optimisation switched off.
 """
 
 from __future__ import annotations
 
 import argparse
 import sys
-from collections import Counter
+from collections import Counter, deque
 from concurrent.futures import ProcessPoolExecutor
+from itertools import count
 from typing import Any
 
 from hypothesis import HealthCheck, Phase, given, seed, settings
@@ -21,25 +23,20 @@ from rpnx.ir.techniques import TECHNIQUES
 from tests.agreement import cases, faults
 
 
-def generate(number: int, start: int, finite: bool) -> list[Any]:
-    """So many cases, no two with the same model."""
-    found: dict[Model, Any] = {}
-    while len(found) < number:
+_BATCH = 20
 
-        @seed(start := start + 1_000_003)
-        @settings(
-            max_examples=200,
-            phases=[Phase.generate],
-            database=None,
-            deadline=None,
-            suppress_health_check=list(HealthCheck),
-        )
-        @given(cases(finite))
-        def collect(case: Any) -> None:
-            found.setdefault(case[0], case)
 
-        collect()
-    return list(found.values())[:number]
+def generate(start: int, finite: bool) -> list[Any]:
+    found: list[Any] = []
+
+    @seed(start)
+    @settings(max_examples=_BATCH, phases=[Phase.generate], deadline=None, suppress_health_check=list(HealthCheck))
+    @given(cases(finite))
+    def collect(case: Any) -> None:
+        found.append(case)
+
+    collect()
+    return list({case[0]: case for case in found}.values())
 
 
 def features(model: Model) -> set[str]:
@@ -57,32 +54,37 @@ def features(model: Model) -> set[str]:
     return {name for name in present if present[name]} | {f"{arc.kind} arcs" for t in transitions for arc in t.arcs}
 
 
-def examine(number: int, case: Any, checkers: list[str]) -> list[str]:
-    return list(faults(*case, checkers, without=TECHNIQUES if number % 10 == 9 else ()))
+def examine(start: int, checkers: list[str]) -> list[tuple[Model, int | None, list[str]]]:
+    """One batch of models, each with its number of states and its faults."""
+    without = TECHNIQUES if start % 10 == 4 else ()
+    return [(*case[:2], list(faults(*case, checkers, without=without))) for case in generate(start, start % 10 != 9)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", type=int, default=1100)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--models", type=int, default=1000, help="at least so many different ones")
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--with", dest="checkers", nargs="+", default=list(CHECKERS))
     parser.add_argument("--jobs", type=int, default=1)
     asked = parser.parse_args()
-    growing = asked.models // 10
-    todo = generate(asked.models - growing, asked.seed, True) + generate(growing, asked.seed, False)
+    seeds = count(asked.seed * 1_000_000)
+    sizes: dict[Model, int | None] = {}
     wrong = 0
     with ProcessPoolExecutor(asked.jobs) as pool:
-        futures = [pool.submit(examine, number, case, asked.checkers) for number, case in enumerate(todo)]
-        for number, (case, future) in enumerate(zip(todo, futures, strict=True), 1):
-            if found := future.result():
-                wrong += 1
-                print(f"model {number}:", write_model(case[0]), *found, sep="\n", flush=True)
-            if number % 50 == 0:
-                print(f"{number} of {len(todo)}", file=sys.stderr)
-    sizes = sorted(states for _, states, _ in todo if states)
-    print(f"{len(todo)} models, {growing} of them growing; {wrong} with faults")
-    print(f"states: median {sizes[len(sizes) // 2]}, most {sizes[-1]}")
-    print(dict(sorted(Counter(feature for model, _, _ in todo for feature in features(model)).items())))
+        running = deque(pool.submit(examine, next(seeds), asked.checkers) for _ in range(asked.jobs + 1))
+        while running:
+            for model, states, found in running.popleft().result():
+                sizes[model] = states
+                if found:
+                    wrong += 1
+                    print(write_model(model), *found, sep="\n", flush=True)
+            print(f"{len(sizes)} models, {wrong} with faults", file=sys.stderr)
+            if len(sizes) < asked.models:
+                running.append(pool.submit(examine, next(seeds), asked.checkers))
+    finite = sorted(filter(None, sizes.values()))
+    print(f"{len(sizes)} models, {len(sizes) - len(finite)} of them growing; {wrong} with faults")
+    print(f"states of the finite ones: median {finite[len(finite) // 2]}, most {finite[-1]}")
+    print(dict(sorted(Counter(feature for model in sizes for feature in features(model)).items())))
     sys.exit(wrong > 0)
 
 

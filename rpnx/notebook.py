@@ -58,11 +58,11 @@ def _report(report: Report, **_: object) -> Bundle:
 
 
 def _result(result: Result, **_: object) -> Bundle:
-    from rpnx.report import page, terminal
+    from rpnx.report import page, words
 
     return {
         "text/html": page.result_fragment(result),
-        "text/plain": f"{terminal.plain(result.asked.title)}: {result.verdict}",
+        "text/plain": f"{words.plain(result.asked.title)}: {result.verdict}",
     }
 
 

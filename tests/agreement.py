@@ -9,7 +9,7 @@ from rpnx.ir.state import Application
 from tests.strategies import models, properties
 
 KINDS = ("invariant", "reachable", "ltl", "ltl", "ctl", "ctl")
-MOST_STATES = 300
+FEWEST_STATES, MOST_STATES = 5, 300
 
 
 def explore(model):
@@ -32,7 +32,7 @@ def cases(draw, finite=True):
     """A model in which a rule really changes a state, its number of states, and some properties."""
     model = draw(models())
     states, rewritten = explore(model)
-    assume(rewritten and (states is not None) == finite and states != 1)
+    assume(rewritten and (states is not None) == finite and (states is None or states >= FEWEST_STATES))
     return model, states, [rpnx.DEADLOCK_FREE, *(draw(properties(model, kind)) for kind in KINDS)]
 
 
@@ -41,6 +41,7 @@ def faults(model, states, asked, checkers, **limits):
     if states is None:
         limits = {"pool": 2, "max_tokens": 4, "timeout": 5} | limits
     else:
+        limits = {"timeout": 900} | limits
         for run in rpnx.states(model, checkers=[name for name in checkers if name != "smt"], **limits).runs:
             if run.states != states:
                 yield f"{run.checker} counts {run.states}, not {states}: {run.reason}"

@@ -45,8 +45,8 @@ def transition(draw, id_, places):
 
 
 def net(draw):
-    places = [place(draw, f"p{i}") for i in range(draw(st.integers(1, 4)))]
-    transitions = [transition(draw, f"t{i}", places) for i in range(draw(st.integers(0, 3)))]
+    places = [place(draw, f"p{i}") for i in range(one_of(draw, [3, 2, 4, 3, 1]))]
+    transitions = [transition(draw, f"t{i}", places) for i in range(one_of(draw, [2, 3, 2, 4, 1, 0]))]
     if transitions and chance(draw, 6):
         transitions.append(replace(transitions[0], id="twin"))
     return Net(tuple(places), tuple(transitions))
@@ -100,7 +100,7 @@ def models(draw, guards=True):
     """With `guards=False` the rules stay within what ReConNet can draw: no `when`, no updates."""
     start = net(draw)
     rules = []
-    for number in range(draw(st.integers(1, 3))):
+    for number in range(one_of(draw, [2, 1, 3])):
         tag = f"r{number}"
         if rules and chance(draw, 3):
             rules.append(Rule(tag, rules[-1].right, rules[-1].left))
