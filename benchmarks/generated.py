@@ -22,7 +22,6 @@ from rpnx.ir.model import Model
 from rpnx.ir.techniques import TECHNIQUES
 from tests.agreement import cases, faults
 
-
 _BATCH = 20
 
 

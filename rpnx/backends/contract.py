@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
 
 from rpnx.ir.bounds import Bounds, Overflow
+from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.formula import TRUE, Formula
 from rpnx.ir.model import Model
 from rpnx.ir.trace import Path
@@ -67,7 +68,11 @@ class Task:
     disabled: frozenset[str] = frozenset()
     """The techniques that are switched off; see `rpnx.ir.techniques`."""
     options: Mapping[str, str] = field(default_factory=dict)
-    """Settings for this checker, among those that `Backend.options` declares."""
+    """Settings for this checker, which `Backend.check_option` has accepted."""
+
+    def setting(self, declared: Mapping[str, Option], name: str) -> str:
+        option = declared[name]
+        return self.options.get(name) or ("tuning" in self.disabled and option.untuned) or option.values[0]
 
     def system(self, *without: str) -> System:
         """The guarded steps, with one lowered formula for each query, and without some more techniques.
@@ -118,6 +123,16 @@ class Workspace(Protocol):
         """
 
 
+class Option(NamedTuple):
+    """A setting of one checker."""
+
+    about: str
+    values: tuple[str, ...]
+    """The first is the default."""
+    untuned: str | None = None
+    """The default where `tuning` is switched off, if that is another."""
+
+
 @dataclass(frozen=True)
 class Backend:
     """Each checker's folder defines one, as `BACKEND`, and has a line in `rpnx.backends.registry`."""
@@ -130,8 +145,13 @@ class Backend:
     """Yields each query's position with its answer, once each, as soon as it is known. May raise `Unsupported`."""
     needs_bounds: bool = False
     """It works on the lowered system, and cannot do without bounds."""
-    options: Mapping[str, str] = field(default_factory=dict)
-    """The names of its settings, each with a line of help."""
+    options: Mapping[str, Option] = field(default_factory=dict)
+
+    def check_option(self, name: str, value: str) -> None:
+        if name not in self.options:
+            raise InputError(f"{self.name} has no option {name!r}{suggestion(name, self.options)}")
+        if value not in (values := self.options[name].values):
+            raise InputError(f"{self.name}'s option {name!r} is one of {', '.join(values)}, not {value!r}")
 
 
 def interrupted(execution: Execution, tool: str) -> Answer | None:

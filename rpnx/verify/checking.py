@@ -95,9 +95,8 @@ def _check_options(settings: Settings) -> None:
     for name, options in settings.options.items():
         if name not in registry.CHECKERS:
             raise InputError(f"there is no checker {name!r}{suggestion(name, registry.CHECKERS)}")
-        known = registry.backend(name).options
-        for option in sorted(options.keys() - known.keys()):
-            raise InputError(f"{name} has no option {option!r}{suggestion(option, known)}")
+        for option, value in options.items():
+            registry.backend(name).check_option(option, value)
 
 
 def _shallow_session(subject: Subject) -> Session | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 
 from rpnx.backends import registry
@@ -49,4 +50,16 @@ def portfolio(subject: Subject, logics: Iterable[Logic]) -> list[str]:
 
 
 def _by_promise(model: Model, logics: set[Logic]) -> list[str]:
-    return ["builtin", "nusmv", "spin", "smt", "maude"]
+    """The first two start at once, so they differ in kind; `smt` proves or gives up quickly."""
+    if not model.naming.pools:
+        if logics & {"ltl", "ctl"}:
+            return ["nusmv", "spin", "builtin", "saturation", "smt", "maude"]
+        if model.rules:
+            return ["smt", "saturation", "spin", "builtin", "nusmv", "maude"]
+        return ["saturation", "smt", "spin", "nusmv", "builtin", "maude"]
+    # Created places can be wired to each other in so many ways that only matching as one goes keeps up.
+    created = {pool.place.name for pool in model.naming.pools.values()}
+    matched = (Counter(place.name for place in rule.left.places if place.name in created) for rule in model.rules)
+    if any(count > 1 for names in matched for count in names.values()):
+        return ["builtin", "maude", "smt", "nusmv", "spin", "saturation"]
+    return ["smt", "builtin", "nusmv", "spin", "maude", "saturation"]

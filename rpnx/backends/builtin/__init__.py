@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rpnx.backends.builtin import driver, shallow
+from rpnx.backends.builtin import driver, job, shallow
 from rpnx.backends.contract import Backend
 
 BACKEND = Backend(
@@ -10,7 +10,7 @@ BACKEND = Backend(
     frozenset({"invariant", "ltl", "ctl", "count"}),
     ("python",),
     driver.answer,
-    options={"count": "what is counted: states (the default), or their classes with up-to-isomorphism"},
+    options=job.OPTIONS,
 )
 
 SHALLOW = replace(BACKEND, tools=(), answer=shallow.answer)

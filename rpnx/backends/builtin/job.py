@@ -5,14 +5,14 @@ from __future__ import annotations
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from rpnx.backends.contract import Query, Task
+from rpnx.backends.contract import Option, Query, Task
 from rpnx.ir.bounds import Bounds
-from rpnx.ir.errors import InputError
 from rpnx.ir.model import Model
 
 JOB = "job.pickle"
 LAP = "query done"
 PROGRESS = "states seen: "
+OPTIONS = {"count": Option("what is counted", ("states", "up-to-isomorphism"))}
 
 
 class Job(NamedTuple):
@@ -34,10 +34,4 @@ def has_nauty() -> bool:
 
 
 def counts_classes(task: Task) -> bool:
-    match task.options.get("count", "states"):
-        case "states":
-            return False
-        case "up-to-isomorphism":
-            return True
-        case other:
-            raise InputError(f"the option count of builtin is 'states' or 'up-to-isomorphism', not {other!r}")
+    return task.setting(OPTIONS, "count") == "up-to-isomorphism"

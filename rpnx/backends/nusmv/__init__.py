@@ -13,5 +13,5 @@ BACKEND = Backend(
     tools=("nusmv",),
     answer=answer,
     needs_bounds=True,
-    options={name: f"{option.about}: {' or '.join(option.values)}" for name, option in OPTIONS.items()},
+    options=OPTIONS,
 )

@@ -13,7 +13,7 @@ from rpnx.backends.nusmv import output
 from rpnx.backends.nusmv.counting import models_of
 from rpnx.backends.nusmv.emitter import Encoding, always_part, specification_name
 from rpnx.backends.nusmv.lifting import Lifter
-from rpnx.backends.nusmv.options import setting
+from rpnx.backends.nusmv.options import OPTIONS
 from rpnx.backends.text import render
 
 _TOOL = "NuSMV"
@@ -68,8 +68,8 @@ class _Checker:
             __package__,
             "commands.j2",
             checks=checks,
-            reorder=setting(self._task, "reorder"),
-            search=setting(self._task, "search"),
+            reorder=self._task.setting(OPTIONS, "reorder"),
+            search=self._task.setting(OPTIONS, "search"),
             model_file=_MODEL,
             order_file=self._order and _ORDER,
             count_file=_COUNT,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rpnx.backends.contract import Query, Task
 from rpnx.backends.nusmv.expressions import Expressions, joined
 from rpnx.backends.nusmv.layout import is_entangled, order_for
-from rpnx.backends.nusmv.options import setting
+from rpnx.backends.nusmv.options import OPTIONS
 from rpnx.backends.nusmv.relation import Definition, Move, Relation
 from rpnx.backends.text import Identifiers, render
 from rpnx.ir import formula as f
@@ -57,10 +57,10 @@ class Encoding:
         self._task = task
         system = task.system()
         self.system: System = system if system.variables else replace(system, variables=(_STAND_IN,))
-        self._expressions = Expressions(self.system, setting(task, "numbers") == "words")
+        self._expressions = Expressions(self.system, task.setting(OPTIONS, "numbers") == "words")
         self.names = self._expressions.names
-        self._order = order_for(self.system, setting(task, "order"))
-        shape = setting(task, "relation")
+        self._order = order_for(self.system, task.setting(OPTIONS, "order"))
+        shape = task.setting(OPTIONS, "relation")
         self._has_input = is_entangled(self.system, self._order) if shape == "fitted" else shape == "input"
 
     @property
@@ -75,7 +75,7 @@ class Encoding:
         width = self._expressions.width
         wide = [number for number in self._order if width(number) >= _NARROWEST_INTERLEAVED]
         wide = [number for number in wide if self.system.variables[number].kind != "choice"]
-        if len(wide) < 2 or setting(self._task, "order") == "declared":
+        if len(wide) < 2 or self._task.setting(OPTIONS, "order") == "declared":
             return None
         bits = [f"{self.names[n]}.{bit}" for bit in range(max(map(width, wide))) for n in wide if bit < width(n)]
         narrow = set(self._order).difference(wide)

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from rpnx.backends.contract import Task
+from rpnx.backends.contract import Option
 from rpnx.backends.spin.claims import Claim
 from rpnx.backends.spin.promela import FILE, STACK_FRAMES, Program
-from rpnx.ir.errors import InputError
 
 OPTIONS = {
-    "search": "auto, dfs or bfs: the search order for all but LTL, which needs dfs",
-    "optimise": "auto, 0, 1 or 2: the C compiler's level of optimisation",
+    "search": Option("the search order for all but LTL, which needs dfs", ("auto", "dfs", "bfs")),
+    "optimise": Option("the C compiler's level of optimisation", ("auto", "0", "1", "2")),
 }
-_VALUES = {"search": ("auto", "dfs", "bfs"), "optimise": ("auto", "0", "1", "2")}
 _UNLIMITED_DEPTH = 2_000_000_000
 _PROGRESS_STATES = 50_000
 """After each so many states pan prints how far it is, and enlarges its hash table if that is full."""
@@ -30,20 +28,17 @@ class Build(NamedTuple):
         return f"pan-{'ltl' if self.cycles else 'bfs' if self.breadth_first else 'dfs'}-O{self.level}"
 
 
-def option(task: Task, name: str) -> str:
-    value = task.options.get(name, "auto")
-    if value not in _VALUES[name]:
-        raise InputError(f"spin's option {name!r} is one of {', '.join(_VALUES[name])}, not {value!r}")
-    return value
-
-
 def builds(program: Program, claim: Claim) -> list[Build]:
     """The last build is for a long search.
 
     Before it may come one that is quick to compile. It searches breadth-first, which gives the shortest trails.
     """
     task = program.task
-    search, level, cycles = option(task, "search"), option(task, "optimise"), claim.query.logic == "ltl"
+    search, level, cycles = (
+        task.setting(OPTIONS, "search"),
+        task.setting(OPTIONS, "optimise"),
+        claim.query.logic == "ltl",
+    )
     best = int(program.optimisable) if level == "auto" else int(level)
     thorough = Build(best, search == "bfs" and not cycles, cycles)
     quick = Build(0 if level == "auto" else best, search != "dfs" and not cycles, cycles)

@@ -12,9 +12,8 @@ from rpnx.ir.errors import Unsupported
 from rpnx.lowering.algebra import assignments, ranges_of, split, variables_in
 from rpnx.lowering.system import GuardedStep, Linear, System
 
-# SPIN has room for 2,048 statements in a d_step, and for as many places that d_steps lead to.
+# SPIN has one table of 2,048 for the statements of a d_step and the places that d_steps lead to: loops and gotos.
 _MOST_STATEMENTS = 2000
-_MOST_LOOPS = 1000
 _FEWEST_STEPS_TO_DISPATCH = 32
 
 
@@ -107,10 +106,14 @@ class Process:
             return None
         testers = Counter(variable for tested in self._tested for variable in tested)
         computed = {variable for step in steps for variable, value in step.updates if value.terms}
+        writers = Counter(variable for step in steps for variable, _ in step.updates)
+        room = _MOST_STATEMENTS - 3 * max(len(step.updates) for step in steps)
         suitable = [
             (bound, number)
             for number, bound in enumerate(self.expressions.bounds)
-            if self.system.variables[number].kind == "choice" and number not in computed and bound < _MOST_LOOPS
+            if self.system.variables[number].kind == "choice"
+            and number not in computed
+            and bound + writers[number] < room
             if (len(steps) - testers[number]) * bound <= len(steps) // 2
         ]
         return max(suitable)[1] if suitable else None

@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 import shlex
-from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
 
 from rpnx.backends import registry
-from rpnx.backends.contract import Query, Task
 from rpnx.bench.config.fields import entries, located, name_in, one_or_more, path_in
 from rpnx.bench.experiment import STATES, Checker, Outside, Recipe, Shipped
-from rpnx.frontends.families import ring_r1
 from rpnx.frontends.yaml_nodes import Node
-from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import suggestion
-from rpnx.ir.formula import Enabled
 from rpnx.ir.techniques import TECHNIQUES
-from rpnx.lowering.pipeline import Lowering
 
 _FORMATS = ("pnml", "lola", "andl")
 _OUTSIDE_KEYS = ("image", "version", "files", "exit-codes")
@@ -53,34 +45,10 @@ def _shipped(node: Node) -> Shipped:
 
 
 def _options(node: Node, backend: str) -> dict[str, str]:
-    known = registry.backend(backend).options
     for key, value in node.pairs():
-        if key.text() not in known:
-            raise key.error(f"{backend} has no option {key.text()!r}{suggestion(key.text(), known)}")
-        with located(value):
-            _rehearse(backend, {key.text(): value.text()})
+        with located(key):
+            registry.backend(backend).check_option(key.text(), value.text())
     return {key.text(): value.text() for key, value in node.pairs()}
-
-
-class _Rehearsal(Exception):
-    """A workspace that ends the work at its first command."""
-
-    def write(self, name: str, content: str | bytes) -> None:
-        """Nothing will read it."""
-
-    def read(self, name: str) -> None:
-        """No command has written anything."""
-
-    def run(self, argv: Sequence[str], *_: object, **__: object) -> NoReturn:
-        raise self
-
-
-def _rehearse(backend: str, options: dict[str, str]) -> None:
-    """Only a back end knows its options' values. It refuses a wrong one while it prepares its first command."""
-    model = ring_r1(2)
-    task = Task(model, Bounds(1, 2, 1), (Query("invariant", Enabled()),), Lowering(model).system, options=options)
-    with contextlib.suppress(_Rehearsal):
-        list(registry.backend(backend).answer(task, _Rehearsal()))
 
 
 def _outside(node: Node, folder: Path) -> Outside:

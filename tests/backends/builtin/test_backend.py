@@ -11,7 +11,7 @@ from rpnx.backends.contract import Query, Task
 from rpnx.frontends.families import mesh, philosophers, ring_r1, ring_r2, workers
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
-from rpnx.ir.errors import InputError, Unsupported
+from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.verify.replay import replay
@@ -78,11 +78,6 @@ def test_without_nauty_it_checks_but_counts_no_classes(monkeypatch):
     assert ask(mesh(3), LIVE)[0].states == 192
     with pytest.raises(Unsupported, match="pip install pynauty"):
         ask(mesh(3), Query("count"), options={"count": "up-to-isomorphism"})
-
-
-def test_a_wrong_option_is_refused():
-    with pytest.raises(InputError, match="'states' or 'up-to-isomorphism', not 'all'"):
-        ask(mesh(3), Query("count"), options={"count": "all"})
 
 
 def test_ten_philosophers_are_within_reach():

@@ -4,7 +4,7 @@ from rpnx.backends.contract import Query
 from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
-from rpnx.ir.errors import InputError, Unsupported
+from rpnx.ir.errors import Unsupported
 from rpnx.verify.replay import replay
 from tests.backends.nusmv.asking import CHAIN, COUNT, Folder, ask, plain_net, query
 
@@ -117,8 +117,3 @@ def test_the_production_line_under_each_option(settings):
     queries = [query(model, "invariant", "enabled"), query(model, "ltl", "G F enabled")]
     count, *answers = ask(model, COUNT, *queries, bounds=Bounds(1, 1, 6), **settings)
     assert [count.states, *(answer.holds for answer in answers)] == [350, True, True]
-
-
-def test_a_wrong_option_is_refused():
-    with pytest.raises(InputError, match="'reorder' is off or sift"):
-        ask(CHAIN, COUNT, reorder="sift\nquit")

@@ -4,12 +4,17 @@ from dataclasses import replace
 
 import pytest
 
+import rpnx
 from rpnx.backends.contract import Query
-from rpnx.backends.spin import emit
+from rpnx.backends.spin import emit, plan
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
-from rpnx.ir.errors import InputError, Unsupported
+from rpnx.ir.errors import Unsupported
 from rpnx.ir.trace import Path
+from rpnx.runners.command import Command
+from rpnx.runners.local import LocalRunner
 from tests.backends.spin.asking import COUNT, DEADLOCK_FREE, ask, counter, has, linear, system, system_task
+from tests.needs import require_checker
 
 ONE_BUILD = {"search": "dfs", "optimise": "0"}
 
@@ -119,6 +124,9 @@ def test_a_violation_whose_trail_cannot_be_read_is_no_verdict(name, content):
     assert (answer.holds, answer.stop) == (None, "error")
 
 
-def test_an_option_with_a_wrong_value_is_named():
-    with pytest.raises(InputError, match="'search' is one of auto, dfs, bfs, not 'random'"):
-        ask(system_task(counter(3), COUNT, options={"search": "random"}))
+@pytest.mark.parametrize("size", [660, 700])
+def test_spin_accepts_a_choice_among_about_as_many_values_as_it_has_labels_for(size, tmp_path):
+    require_checker("spin")
+    (tmp_path / "model.pml").write_text(rpnx.translate(FAMILIES["ring-r1"](size), "spin"))
+    outcome = LocalRunner().run(Command(tuple(plan.translation()), tmp_path, (600,), 2**32))
+    assert (outcome.code, outcome.output) == (0, "")
