@@ -54,6 +54,8 @@ def _by_promise(model: Model, logics: set[Logic]) -> list[str]:
     if not model.naming.pools:
         if logics & {"ltl", "ctl"}:
             return ["nusmv", "spin", "builtin", "saturation", "smt", "maude"]
+        if any(rule.updates for rule in model.rules):  # moving whole heaps blunts both equations and diagrams
+            return ["spin", "smt", "saturation", "nusmv", "maude", "builtin"]
         if model.rules:
             return ["smt", "saturation", "spin", "builtin", "nusmv", "maude"]
         return ["saturation", "smt", "spin", "nusmv", "builtin", "maude"]
