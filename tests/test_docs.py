@@ -1,4 +1,4 @@
-"""The manual's examples run, and print what it shows."""
+"""The manual's `console` and `python` blocks run, and print what it shows. Those marked `sh` or `py` are not run."""
 
 import os
 import re
