@@ -104,10 +104,10 @@ class Events:
     def of_step(self, step: GuardedStep) -> Iterator[Event]:
         """One event, or one for each value of what the step moves between variables."""
         moved = sorted({read for variable, value in step.updates for read, _ in value.terms if read != variable})
-        domains = [range((self.ranges(variable)[1] or 0) + 1) for variable in moved]
-        if prod(map(len, domains)) > _MOST_CASES:
+        sizes = [(self.ranges(variable)[1] or 0) + 1 for variable in moved]
+        if prod(sizes) > _MOST_CASES:
             raise Unsupported(f"the step '{step.about}' moves too many different amounts for saturation")
-        for values in product(*domains):
+        for values in product(*map(range, sizes)):
             case = {variable: Linear((), value) for variable, value in zip(moved, values, strict=True)}
             tests = [compare(plus(variable), "==", value.constant) for variable, value in case.items()]
             if event := self.of(f.all_of([step.guard, *tests]), _in_case(step.updates, case)):
