@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import Literal, NamedTuple
 
 from rpnx.ir import formula as f
-from rpnx.ir.matching import Match, matches
+from rpnx.ir.matching import Match, Spend, matches
 from rpnx.ir.model import Model
 from rpnx.ir.net import renewed
 from rpnx.ir.rule import Rule
 from rpnx.ir.state import Application, Firing, PlaceId, State, Step, Structure, TransitionValue, value_of
+
+_TRIES_PER_MATCH = 10
+"""What `Spend` is told for testing whether a match is applicable."""
 
 
 class Obstacle(NamedTuple):
@@ -23,13 +26,13 @@ class Obstacle(NamedTuple):
     nac: int | None = None
 
 
-def steps(model: Model, state: State) -> Iterator[Step]:
+def steps(model: Model, state: State, spend: Spend | None = None) -> Iterator[Step]:
     """Every step that the state allows: firings first, in the same order on every run."""
     for transition in state.structure.copies:
         if is_enabled(model, state, transition):
             yield Firing(transition)
     for rule in model.rules:
-        yield from applications(model, state, rule)
+        yield from applications(model, state, rule, spend)
 
 
 def successor(model: Model, state: State, step: Step) -> State:
@@ -39,7 +42,7 @@ def successor(model: Model, state: State, step: Step) -> State:
     return _apply(model, state, model.rule[step.rule], match_of(model, step))
 
 
-def allows(model: Model, state: State, step: Step) -> bool:
+def allows(model: Model, state: State, step: Step, spend: Spend | None = None) -> bool:
     if isinstance(step, Firing):
         return step.transition in state.structure.copies and is_enabled(model, state, step.transition)
     rule = model.rule.get(step.rule)
@@ -47,11 +50,11 @@ def allows(model: Model, state: State, step: Step) -> bool:
     if rule is None or not len(live) == len(step.places) == len(rule.left.places):
         return False
     found = next(matches(model, rule.left, state, match_of(model, step)), None)
-    return found is not None and obstacle(model, state, rule, found) is None
+    return found is not None and obstacle(model, state, rule, found, spend) is None
 
 
-def is_deadlock(model: Model, state: State) -> bool:
-    return next(steps(model, state), None) is None
+def is_deadlock(model: Model, state: State, spend: Spend | None = None) -> bool:
+    return next(steps(model, state, spend), None) is None
 
 
 def is_enabled(model: Model, state: State, transition: TransitionValue) -> bool:
@@ -98,9 +101,12 @@ def _fire(model: Model, state: State, transition: TransitionValue) -> State:
     return State(structure, tuple(_tokens_after(state, transition)))
 
 
-def applications(model: Model, state: State, rule: Rule) -> Iterator[Application]:
-    for match in matches(model, rule.left, state):
-        if obstacle(model, state, rule, match) is None:
+def applications(model: Model, state: State, rule: Rule, spend: Spend | None = None) -> Iterator[Application]:
+    guard_reads = 0 if rule.when == f.TRUE else len(state.tokens) + len(state.structure.copies)
+    for match in matches(model, rule.left, state, spend=spend):
+        if spend:
+            spend(_TRIES_PER_MATCH + guard_reads)
+        if obstacle(model, state, rule, match, spend) is None:
             yield Application(rule.name, tuple(match[place.id] for place in rule.left.places))
 
 
@@ -108,10 +114,8 @@ def match_of(model: Model, step: Application) -> Match:
     return dict(zip(model.rule[step.rule].left.place, step.places, strict=True))
 
 
-def obstacle(
-    model: Model, state: State, rule: Rule, match: Match, spend: Callable[[int], None] | None = None
-) -> Obstacle | None:
-    """The first condition that a match of L fails, or None if it is applicable. `spend` is that of `matches`."""
+def obstacle(model: Model, state: State, rule: Rule, match: Match, spend: Spend | None = None) -> Obstacle | None:
+    """The first condition that a match of L fails, or None if it is applicable."""
     structure = state.structure
     if rule.deleted:
         matched = Counter(value_of(transition, match) for transition in rule.left.transitions)
@@ -174,7 +178,13 @@ def _amount(model: Model, state: State, term: f.Quantity | f.Matched, match: Map
     return sum(selected) if term.kind == "tokens" else len(selected)
 
 
-def holds(model: Model, state: State, formula: f.Formula, match: Mapping[str, PlaceId] | None = None) -> bool:
+def holds(
+    model: Model,
+    state: State,
+    formula: f.Formula,
+    match: Mapping[str, PlaceId] | None = None,
+    spend: Spend | None = None,
+) -> bool:
     """The truth of a state formula. A state of the model itself is never cut off."""
 
     def atom_holds(atom: f.Atom) -> bool:
@@ -188,9 +198,9 @@ def holds(model: Model, state: State, formula: f.Formula, match: Mapping[str, Pl
                     for value in state.structure.copies
                 )
             case f.Applicable(rules):
-                return any(next(applications(model, state, model.rule[name]), None) is not None for name in rules)
+                return any(next(applications(model, state, model.rule[name], spend), None) for name in rules)
             case f.Enabled():
-                return not is_deadlock(model, state)
+                return not is_deadlock(model, state, spend)
             case f.CutOff():
                 return False
         raise ValueError(f"not an atom of the property language: {atom}")

@@ -27,4 +27,4 @@ class Trace(NamedTuple):
     loop: int | None = None
     """`steps[loop:]` repeats for ever: the last state is `states[loop]`."""
     deadlock: bool = False
-    """The last state has no step."""
+    """The last state is known to have no step."""

@@ -13,7 +13,7 @@ from rpnx.ir.rule import Rule
 from rpnx.ir.state import PlaceId, TransitionValue, value_of
 from rpnx.lowering.census import kind_of
 from rpnx.lowering.effort import Effort
-from rpnx.lowering.exclusion import ANYTHING, Exclusion, Fact, copy_facts
+from rpnx.lowering.exclusion import Exclusion, Fact, copy_facts
 from rpnx.lowering.joins import Binding, Universe
 
 # Exclusion earns its quadratic cost chiefly by telling which slots of different pools go together.
@@ -160,7 +160,7 @@ class Grounding:
         deleted = [match.binding[place.id] for place in rule.deleted]
         if exclusion.active:
             context = exclusion.without(context, [*match.forbidden, *self._dangling(match, deleted)])
-        for allocation, narrower in self._allocations(match, set(deleted), Allocation(), context):
+        for allocation, narrower in self._allocations(match, set(deleted), context):
             if allocation not in match.effects:
                 match.effects[allocation] = self._effect(match, allocation)
             if allocation.exhausted is None:
@@ -184,14 +184,22 @@ class Grounding:
         added.subtract(match.needed)
         return {value: change for value, change in added.items() if change}
 
-    def _allocations(
-        self, match: GroundMatch, deleted: set[PlaceId], so_far: Allocation, context: int = ANYTHING
+    def _allocations(self, match: GroundMatch, deleted: set[PlaceId], context: int) -> Iterator[tuple[Allocation, int]]:
+        # A stack of choices, not recursion: a rule may create a whole net.
+        choices = [iter([(Allocation(), context)])]
+        while choices:
+            if (found := next(choices[-1], None)) is None:
+                choices.pop()
+            elif found[0].exhausted is not None or len(found[0].created) == len(match.rule.created):
+                yield found
+            else:
+                choices.append(self._one_more(match, deleted, *found))
+
+    def _one_more(
+        self, match: GroundMatch, deleted: set[PlaceId], so_far: Allocation, context: int
     ) -> Iterator[tuple[Allocation, int]]:
         """Walk up the pool of the next created place: it takes a slot that is free, and passes one that is live."""
         rule = match.rule
-        if len(so_far.created) == len(rule.created):
-            yield so_far, context
-            return
         pool = self.model.naming.created[rule.name, rule.created[len(so_far.created)].id]
         first = max((place.slot + 1 for place in so_far.created if place.pool == pool), default=0)
         seen = so_far.seen
@@ -199,13 +207,12 @@ class Grounding:
             place = PlaceId(pool, slot)
             self.effort.spend(1 + slot // 64, cause_of(rule))
             if place in deleted:
-                yield from self._allocations(match, deleted, Allocation((*so_far.created, place), seen), context)
+                yield Allocation((*so_far.created, place), seen), context
                 return
             if place in match.binding.values():
                 continue
             if (if_free := self.exclusion.context([("free", place)], context)) is not None:
-                taken = Allocation((*so_far.created, place), (*seen, (place, False)))
-                yield from self._allocations(match, deleted, taken, if_free)
+                yield Allocation((*so_far.created, place), (*seen, (place, False))), if_free
             if (if_live := self.exclusion.context([("live", place)], context)) is None:
                 return
             seen, context = (*seen, (place, True)), if_live

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
+from contextlib import suppress
 
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.bounds import BoundKind, Bounds, Overflow
+from rpnx.ir.matching import TooManyTries, allowance
 from rpnx.ir.model import Model
+from rpnx.ir.state import State
 from rpnx.lowering.census import take_census
 from rpnx.verify.settings import Settings
 
+_MATCHING_PER_WORK = 10
 _FACTORS: dict[BoundKind, int] = {"pool": 2, "copies": 4, "tokens": 8}
 _OPTIONS: dict[BoundKind, str] = {"pool": "--pool", "tokens": "--max-tokens"}
 _GROWERS: dict[BoundKind, str] = {"pool": "the number of places", "copies": "the copies of", "tokens": "the tokens on"}
@@ -40,16 +43,7 @@ def generous(model: Model) -> Bounds:
 
 def surveyed(model: Model, work: int, least: Bounds, most: Bounds) -> Bounds:
     """What a brief search needs: exactly that if it sees every state, else brought between `least` and `most`."""
-    states, seen = [model.initial], {model.initial}
-    tries = work // (20 + len(model.net.places) + len(model.net.transitions))
-    for state in states:
-        for step in islice(semantics.steps(model, state), tries + 1):
-            tries -= 1
-            if (after := semantics.successor(model, state, step)) not in seen:
-                seen.add(after)
-                states.append(after)
-        if tries < 0:
-            break
+    states, complete = _nearest_states(model, work)
     pools = model.naming.pools
     structures = {state.structure for state in states}
     slots = [p.slot + 1 - pools[p.pool].preloaded for structure in structures for p in structure.places if p.pool]
@@ -58,12 +52,29 @@ def surveyed(model: Model, work: int, least: Bounds, most: Bounds) -> Bounds:
         max([1, *(copies for structure in structures for copies in structure.copies.values())]),
         max([1, *(tokens for state in states for tokens in state.tokens)]),
     )
-    if tries >= 0:
+    if complete:
         return Bounds(*needed)
     pool, copies, tokens = (
         max(low or 0, min(n, high or n)) for n, low, high in zip(needed, least[:3], most[:3], strict=True)
     )
     return Bounds(pool, copies, max([tokens, *model.initial.tokens]))
+
+
+def _nearest_states(model: Model, work: int) -> tuple[list[State], bool]:
+    """The states that a brief search finds, and whether there are no others."""
+    states, seen = [model.initial], {model.initial}
+    tries = work // (20 + len(model.net.places) + len(model.net.transitions))
+    spend = allowance(_MATCHING_PER_WORK * work)
+    with suppress(TooManyTries):
+        for state in states:
+            for step in semantics.steps(model, state, spend):
+                if (after := semantics.successor(model, state, step)) not in seen:
+                    seen.add(after)
+                    states.append(after)
+                if (tries := tries - 1) < 0:
+                    return states, False
+        return states, True
+    return states, False
 
 
 def grown(bounds: Bounds, kinds: Iterable[BoundKind], formulas: Iterable[f.Formula]) -> Bounds:

@@ -6,6 +6,7 @@ counterexample runs into the cut-off. Then the best reading is asked, and if tha
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -14,13 +15,15 @@ from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds, Overflow, assuming
 from rpnx.ir.trace import Path, Trace
 from rpnx.verify import growth
-from rpnx.verify.evidence import refutation
+from rpnx.verify.evidence import always_part, refutation
 from rpnx.verify.questions import Question
 from rpnx.verify.replay import ReplayError, replay, with_own_ids
 from rpnx.verify.results import Count, Ending, Run
-from rpnx.verify.session import Session
+from rpnx.verify.session import OutOfTime, Session
 
 _WITHIN_BOUNDS = f.Not(f.CutOff())
+_LEAST_REPLAY_SECONDS = 2.0
+"""So that a counterexample which comes just before the time limit is not lost."""
 
 
 @dataclass
@@ -124,10 +127,13 @@ class Inquiry:
         if answer.path is None:
             return self._ended(case, "error", "the checker reported a violation but no counterexample")[1]
         try:
-            trace = self._counterexample(case.question, answer.path)
+            trace = self._counterexample(case, answer.path)
+        except OutOfTime:
+            return self._ended(case, "timeout", "the time limit was reached while a run was replayed")[1]
         except ReplayError as error:
             return self._ended(case, "replay", f"its counterexample does not replay: {error}")[1]
-        if trace or (answer.path.overflow and case.question.logic == "ctl"):
+        # A checker may find that a formula comes down to `AG f` in this model, and give a path that is not needed.
+        if trace or (case.question.logic == "ctl" and (answer.path.overflow or not always_part(case.question.formula))):
             return self._decided(case, answer, trace)
         if answer.path.overflow and not final:
             case.overflow = answer.path.overflow
@@ -136,12 +142,21 @@ class Inquiry:
             case, "replay", "its counterexample is a run of the model, but does not refute the property"
         )[1]
 
-    def _counterexample(self, question: Question, path: Path) -> Trace | None:
+    def _counterexample(self, case: _Case, path: Path) -> Trace | None:
         model, searched = self._subject.model, self._subject.searched
-        trace = replay(searched, path, self._session.heed_cancel)
-        if searched is not model:
-            trace = replay(model, with_own_ids(model, searched, trace), self._session.heed_cancel)
-        return refutation(model, question, trace)
+        began = time.monotonic()
+        deadline = began + max(self._session.seconds - case.spent, _LEAST_REPLAY_SECONDS)
+
+        def spend(_: int) -> None:
+            self._session.heed(deadline)
+
+        try:
+            trace = replay(searched, path, spend)
+            if searched is not model:
+                trace = replay(model, with_own_ids(model, searched, trace, spend), spend)
+            return refutation(model, case.question, trace, spend)
+        finally:
+            case.spent += time.monotonic() - began
 
     def _decided(self, case: _Case, answer: Answer, trace: Trace | None) -> Run:
         name, usage = self._session.backend.name, self._session.usage

@@ -2,42 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from rpnx.ir import semantics
 from rpnx.ir.errors import RpnxError
+from rpnx.ir.matching import Spend, TooManyTries, allowance
 from rpnx.ir.model import Model
 from rpnx.ir.state import Application, Firing, PlaceId, State, Step
 from rpnx.ir.trace import Path, Trace
+
+_MOST_TRIES_FOR_DEADLOCK = 1_000_000
 
 
 class ReplayError(RpnxError):
     """The path is not a run of the model."""
 
 
-def replay(model: Model, path: Path, poll: Callable[[], None] = lambda: None) -> Trace:
+def replay(model: Model, path: Path, spend: Spend = lambda _: None) -> Trace:
     states, steps = [model.initial], []
     for number, hop in enumerate(path.hops, 1):
-        poll()
+        spend(1)
         if isinstance(hop, State):
-            step = _step_between(model, states[-1], hop)
+            step = _step_between(model, states[-1], hop, spend)
             if step is None:
                 raise ReplayError(f"no step of the model leads to its state {number}")
-        elif not semantics.allows(model, states[-1], step := hop):
+        elif not semantics.allows(model, states[-1], step := hop, spend):
             raise ReplayError(f"its step {number}, {hop.name!r}, is not possible there")
         steps.append(step)
         states.append(semantics.successor(model, states[-1], step))
     if path.loop is not None and not (0 <= path.loop < len(steps) and states[path.loop] == states[-1]):
         raise ReplayError("its loop does not return to where it began")
-    return Trace(tuple(states), tuple(steps), path.loop, semantics.is_deadlock(model, states[-1]))
+    return Trace(tuple(states), tuple(steps), path.loop, is_evident_deadlock(model, states[-1]))
 
 
-def _step_between(model: Model, state: State, after: State) -> Step | None:
-    steps = semantics.steps(model, state)
+def is_evident_deadlock(model: Model, state: State) -> bool:
+    """A counterexample that needs no deadlock must not wait for a long search through the matches at its end."""
+    try:
+        return semantics.is_deadlock(model, state, allowance(_MOST_TRIES_FOR_DEADLOCK))
+    except TooManyTries:
+        return False
+
+
+def _step_between(model: Model, state: State, after: State, spend: Spend) -> Step | None:
+    steps = semantics.steps(model, state, spend)
     return next((step for step in steps if semantics.successor(model, state, step) == after), None)
 
 
-def with_own_ids(model: Model, shared: Model, trace: Trace) -> Path:
+def with_own_ids(model: Model, shared: Model, trace: Trace, spend: Spend) -> Path:
     """The run of `model` that a trace of `shared`, its version with interchangeable places, stands for.
 
     The trace's loop may leave the model's places permuted, so it is repeated until they are back.
@@ -48,6 +57,7 @@ def with_own_ids(model: Model, shared: Model, trace: Trace) -> Path:
     loop_starts: dict[State, int] = {}
     position = 0
     while position < len(trace.steps):
+        spend(1)
         if position == trace.loop and loop_starts.setdefault(state, len(steps)) < len(steps):
             return Path(tuple(steps), loop_starts[state])
         step = trace.steps[position]

@@ -78,8 +78,8 @@ def _with_interchangeable_places(model: Model, formulas: Sequence[Formula]) -> M
     return model
 
 
-class _OutOfTime(Exception):
-    pass
+class OutOfTime(Exception):
+    """Work in this process has passed its deadline."""
 
 
 class Session:
@@ -88,9 +88,12 @@ class Session:
         self._memory, self._cancel = memory, cancel
         self.usage = Usage()
 
-    def heed_cancel(self) -> None:
+    def heed(self, deadline: float = float("inf")) -> None:
+        """Raise if the work is cancelled or the deadline has passed. No runner limits what this process does itself."""
         if self._cancel.is_set():
             raise Cancelled
+        if time.monotonic() > deadline:
+            raise OutOfTime
 
     def ask(self, bounds: Bounds, queries: Sequence[Query]) -> Iterator[tuple[int, Answer, float]]:
         """Each query's position, its answer and the time since the answer before. Whatever fails, all get one."""
@@ -106,7 +109,7 @@ class Session:
                     clock = max(clock, found)
         except (Cancelled, InputError):
             raise
-        except _OutOfTime:
+        except OutOfTime:
             fallback = Answer(stop="timeout", reason="the time limit was reached during translation")
         except Unsupported as refusal:
             fallback = Answer(stop="unsupported", reason=str(refusal))
@@ -123,15 +126,9 @@ class Session:
 
         def lower(within: Bounds, formulas: Sequence[Formula], disabled: frozenset[str]) -> System:
             limit = min(deadline, time.monotonic() + max(query.seconds for query in queries))
+            return subject.lowering.system(within, formulas, disabled, lambda: self.heed(limit))
 
-            def poll() -> None:
-                self.heed_cancel()
-                if time.monotonic() > limit:
-                    raise _OutOfTime
-
-            return subject.lowering.system(within, formulas, disabled, poll)
-
-        self.heed_cancel()
+        self.heed()
         options = settings.options.get(name, {})
         task = Task(subject.searched, bounds, tuple(queries), lower, self._memory, settings.without, options)
         runner = subject.runner(self.backend)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import count, islice
 
 from rpnx.ir import semantics
+from rpnx.ir.matching import TooManyTries, allowance
 from rpnx.ir.model import Model
 from rpnx.ir.state import State, Step
 from rpnx.ir.trace import Trace
@@ -18,12 +20,17 @@ Route = list[tuple[Step, State]]
 # Work is counted in nodes of the states that are built, so that large nets get fewer tries.
 _WORK_PER_STEP, _MOST_WORK = 10_000, 1_500_000
 _WORK_PER_STATE = 20
+_MOST_MATCHING = 3_000_000
+"""A search for matches may be long and build no state at all, so it has a limit of its own."""
 
 
 def shortened(model: Model, asked: Question, trace: Trace) -> Trace:
     if len(trace.steps) < 2:
         return trace
-    return _Shortener(model, asked, trace).run()
+    shortener = _Shortener(model, asked, trace)
+    with suppress(TooManyTries):
+        shortener.run()
+    return shortener.trace
 
 
 class _Shortener:
@@ -31,25 +38,25 @@ class _Shortener:
         self.model, self.asked, self.trace = model, asked, trace
         self.size = _WORK_PER_STATE + len(trace.states[-1].tokens) + len(trace.states[-1].structure.copies)
         self.work = min(_MOST_WORK, _WORK_PER_STEP * len(trace.steps))
+        self.spend = allowance(_MOST_MATCHING)
 
-    def run(self) -> Trace:
+    def run(self) -> None:
         self._splice(0, self._stem, self._without_cycles(0, self._stem))
         if self.asked.logic == "invariant":
             nearest = self._search(self.model.initial, self._is_bad, lambda _: 0, len(self.trace.steps))
             if nearest is not None:
                 self._splice(0, len(self.trace.steps), nearest)
-                return self.trace
+                return
         if self.trace.loop is not None:
             self._tighten(self.trace.loop, len(self.trace.steps))
         self._tighten(0, self._stem)
-        return self.trace
 
     @property
     def _stem(self) -> int:
         return len(self.trace.steps) if self.trace.loop is None else self.trace.loop
 
     def _is_bad(self, state: State) -> bool:
-        return not semantics.holds(self.model, state, self.asked.formula)
+        return not semantics.holds(self.model, state, self.asked.formula, spend=self.spend)
 
     def _without_cycles(self, first: int, last: int) -> Route:
         states, steps = self.trace.states, self.trace.steps
@@ -79,7 +86,7 @@ class _Shortener:
         steps = (*trace.steps[:first], *(step for step, _ in route), *trace.steps[last:])
         loop = trace.loop if trace.loop is None or trace.loop <= first else trace.loop - saved
         self.work -= len(states) * self.size // 10
-        candidate = refutation(self.model, self.asked, Trace(states, steps, loop, trace.deadlock))
+        candidate = refutation(self.model, self.asked, Trace(states, steps, loop, trace.deadlock), self.spend)
         self.trace = candidate or trace
         return candidate is not None
 
@@ -106,7 +113,7 @@ class _Shortener:
         frontier = [(0, next(order), 0, start)]
         while frontier:
             _, _, depth, before = heapq.heappop(frontier)
-            for step in semantics.steps(self.model, before) if depth < longest else ():
+            for step in semantics.steps(self.model, before, self.spend) if depth < longest else ():
                 state = semantics.successor(self.model, before, step)
                 yield before, step, state
                 if state not in came_from and state != start:

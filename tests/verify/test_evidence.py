@@ -76,6 +76,14 @@ def test_a_ctl_trace_must_end_where_the_formula_can_fail():
     assert refutation(MODEL, asked("ctl", "AG EF tokens(a) == 1"), trace("go")) is None
 
 
+@pytest.mark.parametrize("checker", ["builtin", "nusmv"])
+@pytest.mark.parametrize("rest", ["& tokens(b) >= 0", "| tokens(b) > 5"])
+def test_ctl_that_comes_down_to_ag_only_in_this_model_needs_no_trace(checker, rest):
+    require_checker(checker)
+    (result,) = rpnx.check(MODEL, ctl=f"(AG EF tokens(a) == 1) {rest}", checkers=checker).results
+    assert result.verdict == "violated"
+
+
 def test_a_long_lasso_is_shortened_and_still_refutes():
     short = shortened(MODEL, asked("ltl", "F tokens(c) == 1"), trace("go back " * 2000, loop=3000))
     assert ([step.name for step in short.steps], short.loop) == (["go", "back"], 0)
