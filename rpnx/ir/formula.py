@@ -153,7 +153,13 @@ class Not(Unary):
 
 
 class Iff(Binary):
-    pass
+    def with_operands(self, operands: Iterable[Formula]) -> Formula:
+        """Constants fold, as in every connective: a rebuilt state formula without atoms is TRUE or FALSE."""
+        left, right = operands
+        for side, other in ((left, right), (right, left)):
+            if isinstance(side, Constant):
+                return other if side.value else negation(other)
+        return Iff(left, right)
 
 
 class Next(Unary):

@@ -35,6 +35,7 @@ class Event:
         self._events, self._locals, self._condition = events, locals_, condition
         self._read = variables_in(condition)
         levels = [*(local.level for local in locals_[:1]), *(events.level[variable] for variable in self._read)]
+        assert self._read or condition == f.TRUE, "a condition without variables has been decided"
         self.done = not levels
         self.level = min(levels, default=len(events.order))
         self.moves = _Moves(self)

@@ -74,3 +74,14 @@ def test_faulty_output_is_no_verdict(workspace):
     task = Task(model, Bounds(1, 1, 1), (Query("invariant", f.Enabled()),), Lowering(model).system)
     ((_, answer),) = BACKEND.answer(task, workspace)
     assert (answer.holds, answer.stop) == (None, "error")
+
+
+def test_a_guard_that_is_an_equivalence_is_heeded():
+    model = rpnx.loads("""
+rpnx: 1
+places: {a: 1, b: 0, c: 0}
+transitions: {go: a -> b}
+rules:
+  mark: {when: "tokens(a) == 1 <-> tokens(b) == 1", move: -> c, unless: {c: 1}}
+""")
+    assert [run.states for run in rpnx.states(model, checkers="builtin,saturation").runs] == [2, 2]
