@@ -20,20 +20,6 @@ _FEW_ARCS = 3
 """The ways to permute more arcs than this count as work of their own."""
 
 
-class TooManyTries(Exception):
-    """An `allowance` is used up."""
-
-
-def allowance(tries: int) -> Spend:
-    def spend(more: int) -> None:
-        nonlocal tries
-        tries -= more
-        if tries < 0:
-            raise TooManyTries
-
-    return spend
-
-
 def matches(
     model: Model,
     pattern: Net,

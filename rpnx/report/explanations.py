@@ -13,6 +13,7 @@ from itertools import islice
 from rpnx.frontends.stock import Stock
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
+from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.matching import Match, matches
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
@@ -57,10 +58,6 @@ def _disabled(model: Model, state: State, transition: TransitionValue) -> str:
     return "it would pass the capacity of an output place"
 
 
-class _OutOfWork(Exception):
-    pass
-
-
 class _Misses:
     """The ways in which one rule fails in one state."""
 
@@ -69,12 +66,12 @@ class _Misses:
         self.title = model.place_title
         self.outline = Net(tuple(replace(place, tokens=0) for place in rule.left.places), rule.left.transitions)
         self.size = len(state.structure.places) + len(state.structure.copies)
-        self.work = 0
+        self.budget = Budget()
 
     def nearest(self, stock: Callable[[], Stock]) -> str | None:
         """None if the rule applies."""
         blocked: list[tuple[Match, Obstacle]] = []
-        with suppress(_OutOfWork):
+        with suppress(Exhausted):
             for match in self._matches(self.rule.left):
                 obstacle = semantics.obstacle(self.model, self.state, self.rule, match, self._spend)
                 if obstacle is None:
@@ -85,13 +82,13 @@ class _Misses:
             reason = self._blocked(*max(blocked, key=lambda miss: _TESTS.index(miss[1].kind)))
             return reason + "; its other matches fail too" * (len(blocked) > 1)
         outlines: list[Match] = []
-        with suppress(_OutOfWork):
+        with suppress(Exhausted):
             outlines.extend(self._matches(self.outline))
         if short := [match for match in outlines if self._shortfall(match)]:
             return self._too_few(min(short, key=lambda match: sum(self._shortfall(match).values())))
         if need := stock().lack(self.outline):
             return f"no match: {stock().cause(need)}"
-        with suppress(_OutOfWork):
+        with suppress(Exhausted):
             if not outlines and (unjoined := self._unjoined()):
                 return unjoined
         return "no applicable match; there are too many candidates to find the nearest"
@@ -108,13 +105,11 @@ class _Misses:
         return self._blocked(match, obstacle)
 
     def _spend(self, work: int) -> None:
-        self.work += work + 1
-        if self.work > _SPARE_WORK + 4 * self.size:
-            raise _OutOfWork
+        self.budget.spend(work + 1)
 
     def _matches(self, pattern: Net) -> Iterator[Match]:
         """Each search has its own allowance."""
-        self.work = 0
+        self.budget.left = _SPARE_WORK + 4 * self.size
         return islice(matches(self.model, pattern, self.state, spend=self._spend), _MOST_MATCHES)
 
     def _unjoined(self) -> str | None:

@@ -18,6 +18,7 @@ from rpnx.verify.session import Session, Subject
 from rpnx.verify.settings import Settings
 from rpnx.verify.shortening import shortened
 
+_SHALLOW_SHARE = 0.25
 _LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}
 
 
@@ -105,7 +106,7 @@ def _shallow_session(subject: Subject) -> Session | None:
         return None  # it would leave nothing to keep, and use no container
     from rpnx.backends.builtin import SHALLOW
 
-    return Session(subject, SHALLOW, settings.timeout, settings.memory, Event())
+    return Session(subject, SHALLOW, settings.timeout * _SHALLOW_SHARE, settings.memory, Event())
 
 
 def _shallow_runs(subject: Subject, questions: Sequence[Question]) -> Iterator[tuple[int, Run]]:

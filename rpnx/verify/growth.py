@@ -8,7 +8,7 @@ from contextlib import suppress
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.bounds import BoundKind, Bounds, Overflow
-from rpnx.ir.matching import TooManyTries, allowance
+from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.model import Model
 from rpnx.ir.state import State
 from rpnx.lowering.census import take_census
@@ -64,8 +64,8 @@ def _nearest_states(model: Model, work: int) -> tuple[list[State], bool]:
     """The states that a brief search finds, and whether there are no others."""
     states, seen = [model.initial], {model.initial}
     tries = work // (20 + len(model.net.places) + len(model.net.transitions))
-    spend = allowance(_MATCHING_PER_WORK * work)
-    with suppress(TooManyTries):
+    spend = Budget(_MATCHING_PER_WORK * work).spend
+    with suppress(Exhausted):
         for state in states:
             for step in semantics.steps(model, state, spend):
                 if (after := semantics.successor(model, state, step)) not in seen:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from rpnx.ir import semantics
+from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.errors import RpnxError
-from rpnx.ir.matching import Spend, TooManyTries, allowance
+from rpnx.ir.matching import Spend
 from rpnx.ir.model import Model
 from rpnx.ir.state import Application, Firing, PlaceId, State, Step
 from rpnx.ir.trace import Path, Trace
@@ -36,8 +37,8 @@ def replay(model: Model, path: Path, spend: Spend = lambda _: None) -> Trace:
 def is_evident_deadlock(model: Model, state: State) -> bool:
     """A counterexample that needs no deadlock must not wait for a long search through the matches at its end."""
     try:
-        return semantics.is_deadlock(model, state, allowance(_MOST_TRIES_FOR_DEADLOCK))
-    except TooManyTries:
+        return semantics.is_deadlock(model, state, Budget(_MOST_TRIES_FOR_DEADLOCK).spend)
+    except Exhausted:
         return False
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import count, islice
 
 from rpnx.ir import semantics
-from rpnx.ir.matching import TooManyTries, allowance
+from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.model import Model
 from rpnx.ir.state import State, Step
 from rpnx.ir.trace import Trace
@@ -28,7 +28,7 @@ def shortened(model: Model, asked: Question, trace: Trace) -> Trace:
     if len(trace.steps) < 2:
         return trace
     shortener = _Shortener(model, asked, trace)
-    with suppress(TooManyTries):
+    with suppress(Exhausted):
         shortener.run()
     return shortener.trace
 
@@ -38,7 +38,7 @@ class _Shortener:
         self.model, self.asked, self.trace = model, asked, trace
         self.size = _WORK_PER_STATE + len(trace.states[-1].tokens) + len(trace.states[-1].structure.copies)
         self.work = min(_MOST_WORK, _WORK_PER_STEP * len(trace.steps))
-        self.spend = allowance(_MOST_MATCHING)
+        self.spend = Budget(_MOST_MATCHING).spend
 
     def run(self) -> None:
         self._splice(0, self._stem, self._without_cycles(0, self._stem))

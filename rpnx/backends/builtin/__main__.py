@@ -10,12 +10,12 @@ import time
 from functools import cache
 from pathlib import Path
 
-from rpnx.backends.builtin.budget import Budget, Exhausted
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.job import JOB, LAP, PROGRESS, Job, answer_file
 from rpnx.backends.builtin.reduction import Purpose, symmetry_for
 from rpnx.backends.builtin.search import Search
 from rpnx.backends.contract import Answer
+from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.errors import Unsupported
 
 _WORK_BETWEEN_LOOKS = 10_000

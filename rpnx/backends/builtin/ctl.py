@@ -6,10 +6,10 @@ from array import array
 from functools import cached_property
 from itertools import accumulate, compress
 
-from rpnx.backends.builtin.budget import Budget
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.predicates import predicate
 from rpnx.ir import formula as f
+from rpnx.ir.budget import Budget
 
 _FLIP = bytes.maketrans(b"\0\1", b"\1\0")
 

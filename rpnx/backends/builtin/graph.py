@@ -6,10 +6,10 @@ from array import array
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from rpnx.backends.builtin.budget import Budget
 from rpnx.backends.builtin.stepping import Stepper
 from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds, Overflow
+from rpnx.ir.budget import Budget
 from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, State, Step, Structure, TransitionValue
 from rpnx.ir.trace import Path

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import islice
 
-from rpnx.backends.builtin.budget import Budget
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.predicates import Test, compiled, predicate
 from rpnx.ir import formula as f
 from rpnx.ir.automaton import buchi
+from rpnx.ir.budget import Budget
 from rpnx.ir.components import components
 from rpnx.ir.trace import Path
 

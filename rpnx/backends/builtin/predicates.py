@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import lru_cache
 
-from rpnx.backends.builtin.budget import Budget
 from rpnx.backends.builtin.graph import Action, Graph, Layer
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
+from rpnx.ir.budget import Budget
 from rpnx.ir.state import State
 
 Test = Callable[[int], bool]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
-from rpnx.backends.builtin.budget import Budget
+from rpnx.ir.budget import Budget
 from rpnx.ir.formula import Formula
 from rpnx.ir.model import Model
 from rpnx.ir.pinning import pinned_places

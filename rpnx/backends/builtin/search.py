@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from rpnx.backends.builtin import ltl
-from rpnx.backends.builtin.budget import Budget
 from rpnx.backends.builtin.ctl import Labelling
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.predicates import Test, predicate
 from rpnx.backends.contract import Answer, Query
 from rpnx.ir import formula as f
+from rpnx.ir.budget import Budget
 from rpnx.ir.trace import Path
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from rpnx.backends.builtin.budget import Budget
 from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds, Overflow
+from rpnx.ir.budget import Budget
 from rpnx.ir.matching import Match, matches
 from rpnx.ir.model import Model
 from rpnx.ir.rule import Rule

@@ -12,8 +12,8 @@ from functools import cache, lru_cache
 from itertools import islice
 from operator import itemgetter
 
-from rpnx.backends.builtin.budget import Budget
 from rpnx.backends.builtin.canonical import ColouredGraph, Permutation
+from rpnx.ir.budget import Budget
 from rpnx.ir.state import Firing, PlaceId, State, Step, Structure
 
 _Tokens = tuple[int, ...]

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from rpnx.backends.builtin.budget import Budget, Exhausted
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.reduction import symmetry_for
 from rpnx.backends.builtin.search import Search
@@ -16,6 +15,7 @@ from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.automaton import buchi
 from rpnx.ir.bounds import Bounds, Overflow, assuming
+from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule
