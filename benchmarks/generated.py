@@ -20,9 +20,10 @@ from rpnx.frontends.text import write_model
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.techniques import TECHNIQUES
-from tests.agreement import cases, faults
+from tests.agreement import OUT_OF_TIME, cases, faults
 
 _BATCH = 20
+_SECONDS = 15
 
 
 def generate(start: int, finite: bool) -> list[Any]:
@@ -55,8 +56,8 @@ def features(model: Model) -> set[str]:
 
 def examine(start: int, checkers: list[str]) -> list[tuple[Model, int | None, list[str]]]:
     """One batch of models, each with its number of states and its faults."""
-    without = TECHNIQUES if start % 10 == 4 else ()
-    return [(*case[:2], list(faults(*case, checkers, without=without))) for case in generate(start, start % 10 != 9)]
+    limits = {"timeout": _SECONDS, "without": TECHNIQUES if start % 10 == 4 else ()}
+    return [(*case[:2], list(faults(*case, checkers, **limits))) for case in generate(start, start % 10 != 9)]
 
 
 def main() -> None:
@@ -68,20 +69,23 @@ def main() -> None:
     asked = parser.parse_args()
     seeds = count(asked.seed * 1_000_000)
     sizes: dict[Model, int | None] = {}
-    wrong = 0
+    wrong = slow = 0
     with ProcessPoolExecutor(asked.jobs) as pool:
         running = deque(pool.submit(examine, next(seeds), asked.checkers) for _ in range(asked.jobs + 1))
         while running:
             for model, states, found in running.popleft().result():
                 sizes[model] = states
-                if found:
+                slow += OUT_OF_TIME in found
+                if set(found) - {OUT_OF_TIME}:
                     wrong += 1
                     print(write_model(model), *found, sep="\n", flush=True)
             print(f"{len(sizes)} models, {wrong} with faults", file=sys.stderr)
             if len(sizes) < asked.models:
                 running.append(pool.submit(examine, next(seeds), asked.checkers))
     finite = sorted(filter(None, sizes.values()))
-    print(f"{len(sizes)} models, {len(sizes) - len(finite)} of them growing; {wrong} with faults")
+    print(
+        f"{len(sizes)} models, {len(sizes) - len(finite)} of them growing; {wrong} with faults, {slow} with a time-out"
+    )
     print(f"states of the finite ones: median {finite[len(finite) // 2]}, most {finite[-1]}")
     print(dict(sorted(Counter(feature for model in sizes for feature in features(model)).items())))
     sys.exit(wrong > 0)

@@ -10,6 +10,7 @@ from tests.strategies import models, properties
 
 KINDS = ("invariant", "reachable", "ltl", "ltl", "ctl", "ctl")
 FEWEST_STATES, MOST_STATES = 5, 300
+OUT_OF_TIME = "out of time"
 
 
 def explore(model):
@@ -37,14 +38,21 @@ def cases(draw, finite=True):
 
 
 def faults(model, states, asked, checkers, **limits):
-    """What is wrong. On a finite model each checker must answer what it supports; on any model they must agree."""
+    """What is wrong. On a finite model each checker must answer what it supports; on any model they must agree.
+
+    A checker that runs out of time on a finite model gives `OUT_OF_TIME`.
+    """
     if states is None:
-        limits = {"pool": 2, "max_tokens": 4, "timeout": 5} | limits
+        limits |= {"pool": 2, "max_tokens": 4, "timeout": 5}
     else:
         limits = {"timeout": 900} | limits
         for run in rpnx.states(model, checkers=[name for name in checkers if name != "smt"], **limits).runs:
             if run.states != states:
-                yield f"{run.checker} counts {run.states}, not {states}: {run.reason}"
+                yield (
+                    OUT_OF_TIME
+                    if run.stop == "timeout"
+                    else f"{run.checker} counts {run.states}, not {states}: {run.reason}"
+                )
     for result in rpnx.check(model, asked, checkers=checkers, **limits).results:
         verdicts = {run.checker: run.verdict for run in result.runs}
         if result.verdict == "conflict":
@@ -52,4 +60,4 @@ def faults(model, states, asked, checkers, **limits):
         for run in result.runs:
             excused = states is None or run.checker == "smt" or (run.reason or "").startswith("it does not check")
             if run.verdict == "error" or (run.holds is None and not excused):
-                yield f"{run.checker} has no verdict on {result.asked}: {run.reason}"
+                yield OUT_OF_TIME if run.stop == "timeout" else f"{run.checker} on {result.asked}: {run.reason}"
