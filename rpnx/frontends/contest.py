@@ -104,7 +104,7 @@ def _tag(element: Element) -> str:
 class _FormulaReader:
     def __init__(self, model: Model, location: Callable[[Element], Location]) -> None:
         self.location = location
-        nets = (model.net, *(rule.right for rule in model.rules))
+        nets = model.source_nets
         self._ids = {"place": model.net.place.keys(), "transition": model.net.transition.keys()}
         self._names = {
             "place": {place.name for net in nets for place in net.places},

@@ -48,7 +48,7 @@ def _note_oddities(model: Model, location: Location, notices: Notices) -> None:
 def _note_lookalikes(model: Model, notices: Notices) -> None:
     """Some systems write `ü` as two characters. A rule typed there does not match a net typed elsewhere."""
     spellings: dict[str, str] = {}
-    for net in (model.net, *(part for rule in model.rules for part in (rule.left, rule.right, *rule.nacs))):
+    for net in model.drawn_nets:
         nodes: tuple[Place | Transition, ...] = (*net.places, *net.transitions)
         for node in nodes:
             if spellings.setdefault(" ".join(unicodedata.normalize("NFC", node.name).split()), node.name) != node.name:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import reduce
 from operator import and_, or_
 from typing import NamedTuple
 
 from rpnx.ir import formula as f
+from rpnx.ir.budget import Spend
 from rpnx.ir.components import components
 from rpnx.ir.tableau import Move, Tableau, bits
 
@@ -29,11 +29,10 @@ class Automaton(NamedTuple):
 _Moves = list[list[Move]]
 
 
-def buchi(formula: f.Formula, spend: Callable[[int], None] | None = None) -> Automaton:
+def buchi(formula: f.Formula, spend: Spend | None = None) -> Automaton:
     """The automaton for exactly the paths that satisfy an LTL formula. Raises `Unsupported` if it is too large.
 
     Every state can reach an accepting cycle, but for the start of an automaton that has no edge.
-    `spend` is told of the work as it is done, and may raise to end it.
     """
     tableau = Tableau(formula, spend)
     moves, _ = _merged(tableau, _useful(tableau.moves), set())

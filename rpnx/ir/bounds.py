@@ -30,10 +30,20 @@ class Bounds(NamedTuple):
 
 
 class Overflow(NamedTuple):
-    """The bound that a run passed. `subject` names the place or transition; for a pool it is its places' name."""
+    """The bound that a run passed. `subject` names the place or transition; for a pool, see `pool_overflow`."""
 
     kind: BoundKind
     subject: str
+
+
+def pool_overflow(place: str, rule: str) -> Overflow:
+    """A rule has no id left for a place of this name."""
+    return Overflow("pool", f"{place!r} (created by rule {rule!r})")
+
+
+def holds_when_cut_off(formula: f.Formula) -> bool:
+    """The value of a state formula in a cut-off state, where every atom but `CutOff` is false."""
+    return f.truth(formula, lambda atom: isinstance(atom, f.CutOff))
 
 
 def assuming(formula: f.Formula, best: bool) -> f.Formula:

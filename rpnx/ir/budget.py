@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
+Spend = Callable[[int], None]
+"""Told of work, such as how many nodes are about to be tried. It may raise, to end a search that takes too long."""
+
 
 class Exhausted(Exception):
     """The search has to stop. What it has built so far stays usable."""

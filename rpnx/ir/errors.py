@@ -18,7 +18,7 @@ class Location(NamedTuple):
 
 
 class RpnxError(Exception):
-    """The base of every error that rpnx raises on purpose."""
+    """The base of the errors about a model or a request. The runners' `ToolError` stands apart."""
 
 
 class InputError(RpnxError):

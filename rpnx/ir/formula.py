@@ -224,6 +224,11 @@ def implies(premise: Formula, conclusion: Formula) -> Formula:
     return any_of((negation(premise), conclusion))
 
 
+def both_ways(left: Formula, right: Formula) -> Formula:
+    """An equivalence, written out as two implications."""
+    return And((implies(left, right), implies(right, left)))
+
+
 def weak_until(left: Formula, right: Formula) -> Formula:
     return Release(right, any_of((left, right)))
 
@@ -286,7 +291,7 @@ def negation_normal_form(formula: Formula, negated: bool = False) -> Formula:
         case Not(operand):
             return negation_normal_form(operand, not negated)
         case Iff(left, right):
-            return negation_normal_form(And((implies(left, right), implies(right, left))), negated)
+            return negation_normal_form(both_ways(left, right), negated)
     operands = [negation_normal_form(operand, negated) for operand in formula.operands]
     return _DUALS[type(formula)](*operands) if negated else formula.with_operands(operands)
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 
+from rpnx.ir.budget import Spend
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.state import PlaceId, State, TransitionValue, value_of
@@ -13,8 +14,6 @@ from rpnx.ir.state import PlaceId, State, TransitionValue, value_of
 Match = dict[str, PlaceId]
 """Where each place of a pattern goes. Transitions are values, so this says where they go too."""
 
-Spend = Callable[[int], None]
-"""Told how many nodes are about to be tried. It may raise, to end a search that takes too long."""
 
 _FEW_ARCS = 3
 """The ways to permute more arcs than this count as work of their own."""

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from rpnx.ir.errors import InputError
 from rpnx.ir.formula import Matched, Property, Selection
-from rpnx.ir.net import Net, Place, label_number
+from rpnx.ir.net import Net, Place, kind_of, label_number
 from rpnx.ir.rule import Rule
 from rpnx.ir.state import LiveArc, PlaceId, State, TransitionValue, value_of
 
@@ -74,6 +74,16 @@ class Model:
         """The rules by name."""
         return {rule.name: rule for rule in self.rules}
 
+    @property
+    def drawn_nets(self) -> list[Net]:
+        """The initial net and every part of every rule."""
+        return [self.net, *(part for rule in self.rules for part in rule.parts)]
+
+    @property
+    def source_nets(self) -> list[Net]:
+        """Where live nodes come from: the initial net and the rules' right sides."""
+        return [self.net, *(rule.right for rule in self.rules)]
+
     @cached_property
     def naming(self) -> Naming:
         pools: dict[int, Pool] = {}
@@ -81,12 +91,12 @@ class Model:
         created = {}
         for rule in self.rules:
             for place in rule.created:
-                key = (rule.name, place.id) if self.interchangeable is None else (place.name, place.capacity)
+                key = (rule.name, place.id) if self.interchangeable is None else kind_of(place)
                 number = created[rule.name, place.id] = numbers.setdefault(key, len(numbers) + 1)
                 pools.setdefault(number, Pool(place, rule.name))
         initial = {}
         for position, place in enumerate(self.net.places):
-            shared = numbers.get((place.name, place.capacity)) if place.id in (self.interchangeable or ()) else None
+            shared = numbers.get(kind_of(place)) if place.id in (self.interchangeable or ()) else None
             if shared is None:
                 initial[place.id] = PlaceId(0, position)
             else:

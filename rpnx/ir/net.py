@@ -121,6 +121,14 @@ class Net:
         return {transition.id: transition for transition in self.transitions}
 
 
+Kind = tuple[str, int | None]
+"""A name and a capacity: all that a match sees of a place, apart from its tokens."""
+
+
+def kind_of(place: Place) -> Kind:
+    return place.name, place.capacity
+
+
 def label_number(label: str) -> int | None:
     """The integer that a label spells, if it spells one."""
     return int(label) if re.fullmatch(r"[+-]?[0-9]{1,1000}", label) else None

@@ -51,6 +51,10 @@ class Rule:
         object.__setattr__(self, "updates", tuple(sorted((Update(*u) for u in self.updates), key=lambda u: u.place)))
         self._check_guard_and_updates()
 
+    @property
+    def parts(self) -> tuple[Net, ...]:
+        return (self.left, self.right, *self.nacs)
+
     @cached_property
     def deleted(self) -> tuple[Place, ...]:
         return tuple(place for place in self.left.places if place.id not in self.right.place)

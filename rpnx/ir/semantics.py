@@ -8,7 +8,8 @@ from itertools import count
 from typing import Literal, NamedTuple
 
 from rpnx.ir import formula as f
-from rpnx.ir.matching import Match, Spend, matches
+from rpnx.ir.budget import Spend
+from rpnx.ir.matching import Match, matches
 from rpnx.ir.model import Model
 from rpnx.ir.net import renewed
 from rpnx.ir.rule import Rule

@@ -6,12 +6,13 @@ it is true and that it is false now. An obligation's say that it is due next and
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import reduce
 from operator import or_
 from typing import Literal, NamedTuple
 
 from rpnx.ir import formula as f
+from rpnx.ir.budget import Spend
 from rpnx.ir.errors import Unsupported
 
 WORK_LIMIT = 20_000_000
@@ -42,7 +43,7 @@ def bits(mask: int) -> Iterator[int]:
 class Tableau:
     """`moves[q]` leave state q. The start is state 0."""
 
-    def __init__(self, formula: f.Formula, spend: Callable[[int], None] | None) -> None:
+    def __init__(self, formula: f.Formula, spend: Spend | None) -> None:
         self._work, self._spend = 0, spend
         self._owners: dict[f.Formula | _Node, int] = {}
         self._nodes: dict[int, _Node] = {}

@@ -12,13 +12,11 @@ from typing import NamedTuple
 
 from rpnx.ir.formula import Matched
 from rpnx.ir.model import Model
-from rpnx.ir.net import Net, Place
+from rpnx.ir.net import Kind, Net, Place, kind_of
 from rpnx.ir.rule import Rule
 from rpnx.lowering import invariants
 from rpnx.lowering.algebra import combination, plus
 from rpnx.lowering.system import Linear
-
-Kind = tuple[str, int | None]
 
 
 class Census(NamedTuple):
@@ -26,10 +24,6 @@ class Census(NamedTuple):
     """How many slots each pool needs at most, where that is known."""
     tokens: dict[Kind, int]
     """How many tokens all places of a kind hold together at most, where that is known."""
-
-
-def kind_of(place: Place) -> Kind:
-    return place.name, place.capacity
 
 
 def take_census(model: Model) -> Census:

@@ -7,11 +7,10 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from rpnx.ir import formula as f
-from rpnx.ir.bounds import Overflow
-from rpnx.ir.net import Net
+from rpnx.ir.bounds import pool_overflow
+from rpnx.ir.net import Kind, Net, kind_of
 from rpnx.ir.state import Application, Firing, PlaceId, TransitionValue, value_of
 from rpnx.lowering.algebra import at_least, at_most, combination, compare, plus
-from rpnx.lowering.census import kind_of
 from rpnx.lowering.exclusion import ANYTHING, Fact, copy_facts
 from rpnx.lowering.grounding import Allocation, Grounding, GroundMatch, added_transitions, cause_of
 from rpnx.lowering.joins import Binding
@@ -46,7 +45,7 @@ class Encoding:
             return len(self.variables) - 1
 
         # No step raises a place above its capacity, but it may start or be created above it.
-        born_with: Counter[tuple[str, int | None]] = Counter()
+        born_with: Counter[Kind] = Counter()
         for drawn in (place for rule in model.rules for place in rule.created):
             born_with[kind_of(drawn)] = max(born_with[kind_of(drawn)], drawn.tokens)
         for place in sorted(grounding.universe.places):
@@ -109,7 +108,7 @@ class Encoding:
                 yield GuardedStep(Application(rule.name, places), about + created, guard, updates)
             else:
                 name = model.naming.pools[allocation.exhausted].place.name
-                overflow = Overflow("pool", f"{name!r} (created by rule {rule.name!r})")
+                overflow = pool_overflow(name, rule.name)
                 yield GuardedStep(overflow, f"{about}, with no id left for {name}", guard, ((CUT_OFF, Linear((), 1)),))
 
     def _exists(self, place: PlaceId, live: bool = True) -> f.Formula:

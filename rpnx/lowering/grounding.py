@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rpnx.ir.model import Model
-from rpnx.ir.net import Net, Transition, renewed
+from rpnx.ir.net import Net, Transition, kind_of, renewed
 from rpnx.ir.rule import Rule
 from rpnx.ir.state import PlaceId, TransitionValue, value_of
-from rpnx.lowering.census import kind_of
 from rpnx.lowering.effort import Effort
 from rpnx.lowering.exclusion import Exclusion, Fact, copy_facts
 from rpnx.lowering.joins import Binding, Universe

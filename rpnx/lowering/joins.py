@@ -6,9 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from rpnx.ir.model import Model
-from rpnx.ir.net import Net, Place, Transition
+from rpnx.ir.net import Kind, Net, Place, Transition, kind_of
 from rpnx.ir.state import PlaceId, TransitionValue
-from rpnx.lowering.census import Kind, kind_of
 from rpnx.lowering.effort import Effort
 
 Binding = dict[str, PlaceId]

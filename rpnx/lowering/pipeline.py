@@ -12,8 +12,9 @@ from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.formula import Formula
 from rpnx.ir.model import Model
+from rpnx.ir.net import kind_of
 from rpnx.lowering import ranges, reduction
-from rpnx.lowering.census import Census, kind_of, take_census
+from rpnx.lowering.census import Census, take_census
 from rpnx.lowering.effort import Effort
 from rpnx.lowering.encoding import Encoding
 from rpnx.lowering.grounding import Grounding, Slots

@@ -139,8 +139,7 @@ def _chosen(report: _Object, wanted: str | None) -> tuple[_Object, str | None]:
 class _StepReader:
     def __init__(self, model: Model) -> None:
         self.model = model
-        nets = (model.net, *(rule.right for rule in model.rules))
-        self.transitions = {transition.name for net in nets for transition in net.transitions}
+        self.transitions = {transition.name for net in model.source_nets for transition in net.transitions}
 
     def step(self, step: _Object) -> Step:
         if step.choice("kind", ("fire", "apply")) == "fire":

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
-from rpnx.ir.bounds import assuming
-from rpnx.ir.matching import Spend
+from rpnx.ir.bounds import assuming, holds_when_cut_off
+from rpnx.ir.budget import Spend
 from rpnx.ir.model import Model
 from rpnx.ir.state import State
 from rpnx.ir.trace import Trace
@@ -80,7 +80,7 @@ def _values(
 
     def values(part: f.Formula, quantifier: Callable[[list[bool]], bool] = all) -> list[bool]:
         if f.is_state_formula(part):
-            at_cut_off = f.truth(part, lambda atom: isinstance(atom, f.CutOff))
+            at_cut_off = holds_when_cut_off(part)
             return [
                 at_cut_off if state is None else semantics.holds(model, state, part, spend=spend) for state in states
             ]

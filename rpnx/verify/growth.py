@@ -33,7 +33,7 @@ def with_fixed(bounds: Bounds, settings: Settings) -> Bounds:
 
 def generous(model: Model) -> Bounds:
     """For a checker that pays nothing for room it does not use. A bound then only serves to notice growth."""
-    nets = [model.net, *(rule.right for rule in model.rules)]
+    nets = model.source_nets
     places = [place for net in nets for place in net.places]
     weights = [arc.weight for net in nets for transition in net.transitions for arc in transition.arcs]
     tokens = max(2 * sum(place.tokens for place in places), *(place.capacity or 0 for place in places), *weights, 16)

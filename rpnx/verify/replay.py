@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from rpnx.ir import semantics
-from rpnx.ir.budget import Budget, Exhausted
+from rpnx.ir.budget import Budget, Exhausted, Spend
 from rpnx.ir.errors import RpnxError
-from rpnx.ir.matching import Spend
 from rpnx.ir.model import Model
 from rpnx.ir.state import Application, Firing, PlaceId, State, Step
 from rpnx.ir.trace import Path, Trace

@@ -16,6 +16,7 @@ from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import InputError, Unsupported
 from rpnx.ir.formula import Formula
 from rpnx.ir.model import Model
+from rpnx.ir.net import kind_of
 from rpnx.ir.pinning import pinned_places
 from rpnx.runners.command import Cancelled, Runner, ToolError
 from rpnx.verify import growth
@@ -68,11 +69,9 @@ class Subject:
 def _with_interchangeable_places(model: Model, formulas: Sequence[Formula]) -> Model:
     """Sharing pools pays only where places that come from different sources are deleted and replaced."""
     pinned = pinned_places(model, formulas)
-    created = [(place.name, place.capacity) for rule in model.rules for place in rule.created]
-    replaced = {(place.name, place.capacity) for rule in model.rules for place in rule.deleted}.intersection(created)
-    free = [
-        place.id for place in model.net.places if (place.name, place.capacity) in replaced and place.id not in pinned
-    ]
+    created = [kind_of(place) for rule in model.rules for place in rule.created]
+    replaced = {kind_of(place) for rule in model.rules for place in rule.deleted}.intersection(created)
+    free = [place.id for place in model.net.places if kind_of(place) in replaced and place.id not in pinned]
     if free or any(created.count(kind) > 1 for kind in replaced):
         return replace(model, interchangeable=frozenset(free))
     return model

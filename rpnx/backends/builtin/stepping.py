@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from rpnx.ir import semantics
-from rpnx.ir.bounds import Bounds, Overflow
+from rpnx.ir.bounds import Bounds, Overflow, pool_overflow
 from rpnx.ir.budget import Budget
 from rpnx.ir.matching import Match, matches
 from rpnx.ir.model import Model
@@ -23,7 +23,7 @@ class Stepper:
         self._rounded = lru_cache(_MOST_REMEMBERED)(lambda tokens: max(least for least in asked if least <= tokens))
         self._remembered: dict[State, list[tuple[Rule, Match, Application]]] = {}
         self._weight = 0
-        nets = [model.net, *(rule.right for rule in model.rules)]
+        nets = model.source_nets
         self._arcs = max((len(t.arcs) for net in nets for t in net.transitions), default=0)
         self._relabels = any(t.renew != "id" for net in nets for t in net.transitions)
 
@@ -90,7 +90,7 @@ class Stepper:
         for place in created:
             pool = model.naming.pools[place.pool]
             if bounds.pool is not None and place.slot >= pool.preloaded + bounds.pool:
-                return Overflow("pool", f"{pool.place.name!r} (created by rule {step.name!r})")
+                return pool_overflow(pool.place.name, step.name)
         # What is above a bound from the start may stay there or fall. A created place starts from nothing, even
         # where it takes over the id of a deleted one.
         if bounds.tokens is not None:

@@ -106,7 +106,7 @@ def _positive(formula: f.Formula, ranges: Ranges, negated: bool = False) -> f.Fo
         case f.Not(operand):
             return _positive(operand, ranges, not negated)
         case f.Iff(left, right):
-            return _positive(f.And((f.implies(left, right), f.implies(right, left))), ranges, negated)
+            return _positive(f.both_ways(left, right), ranges, negated)
         case f.Junction(parts):
             junction = f.all_of if isinstance(formula, f.And) != negated else f.any_of
             return junction(_positive(part, ranges, negated) for part in parts)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from rpnx.backends.maude import terms
 from rpnx.backends.maude.layout import Layout, Slot
 from rpnx.backends.maude.terms import Amount
-from rpnx.ir.bounds import BoundKind, Bounds, Overflow
+from rpnx.ir.bounds import BoundKind, Bounds, Overflow, pool_overflow
 from rpnx.ir.model import Model
 from rpnx.ir.rule import Rule
 
@@ -37,7 +37,7 @@ class CutOffs:
     def pool(self, number: int, slot: str, rule: Rule) -> Iterator[Exit]:
         if self._bounds.pool is not None:
             pool = self._layout.model.naming.pools[number]
-            overflow = Overflow("pool", f"{pool.place.name!r} (created by rule {rule.name!r})")
+            overflow = pool_overflow(pool.place.name, rule.name)
             yield terms.comparison(Amount.of(slot), ">=", pool.preloaded + self._bounds.pool), overflow
 
     def guarded(self, exits: Sequence[Exit], result: str) -> str:
@@ -65,7 +65,7 @@ class CutOffs:
 def _makes_tokens(model: Model) -> bool:
     """Whether some step may raise the sum of all tokens."""
     signs = {"output": 1, "input": -1}
-    for net in (model.net, *(rule.right for rule in model.rules)):
+    for net in model.source_nets:
         if any(sum(signs.get(arc.kind, 0) * arc.weight for arc in t.arcs) > 0 for t in net.transitions):
             return True
     for rule in model.rules:

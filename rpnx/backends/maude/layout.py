@@ -11,11 +11,8 @@ from typing import Literal, NamedTuple
 from rpnx.backends.maude.terms import call
 from rpnx.backends.text import Identifiers
 from rpnx.ir.model import Model
-from rpnx.ir.net import ArcKind, Net, Place, Renew, Transition, label_number
+from rpnx.ir.net import ArcKind, Kind, Net, Place, Renew, Transition, kind_of, label_number
 from rpnx.ir.state import PlaceId
-
-Kind = tuple[str, int | None]
-"""A name and a capacity: all that a match sees of a place, apart from its tokens."""
 
 
 class Slot(NamedTuple):
@@ -101,7 +98,7 @@ class Layout:
 
     def home(self, place: Place) -> Slot:
         """Where the places are that a rule's place can stand for."""
-        return self._kinds[place.name, place.capacity]
+        return self._kinds[kind_of(place)]
 
     def wire(self, part: Net) -> list[Wired]:
         """The transitions of a part of a rule."""
@@ -127,9 +124,9 @@ class Layout:
         return f"{self.pools[place.pool]} @ {place.slot}" if place.pool else self.constants[id_]
 
     def _house_places(self) -> dict[str, Slot]:
-        members = Counter((place.name, place.capacity) for place in self.model.net.places)
-        drawn = [Counter((place.name, place.capacity) for place in part.places) for part in self._parts]
-        changing = {(p.name, p.capacity) for rule in self.model.rules for p in (*rule.created, *rule.deleted)}
+        members = Counter(map(kind_of, self.model.net.places))
+        drawn = [Counter(map(kind_of, part.places)) for part in self._parts]
+        changing = {kind_of(p) for rule in self.model.rules for p in (*rule.created, *rule.deleted)}
         listed = [kind for part in drawn for kind, n in part.items() if n > 1 or members[kind] != 1 or kind in changing]
         if not self._fold:
             listed = [kind for part in (members, *drawn) for kind in part]
@@ -137,7 +134,7 @@ class Layout:
         self._kinds.update(sets)
         homes = {}
         for place in self.model.net.places:
-            kind = (place.name, place.capacity)
+            kind = kind_of(place)
             home = sets.get(kind) or self._slot("Nat", "N" + self.constants[place.id].removeprefix("p"), *kind)
             homes[place.id] = self._kinds[kind] = home
         return homes

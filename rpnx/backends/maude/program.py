@@ -16,6 +16,7 @@ from rpnx.backends.maude.layout import Layout, Slot, Wired
 from rpnx.backends.maude.steps import rewrites
 from rpnx.backends.text import render
 from rpnx.ir import formula as f
+from rpnx.ir.bounds import holds_when_cut_off
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.net import UNBOUNDED, label_number, renewed
 
@@ -58,9 +59,9 @@ class Program:
         self.commands = [self._command(query) for query in task.queries]
 
     def proposition(self, formula: f.Formula) -> Proposition:
-        """A state formula's proposition. In a cut-off state every atom but `CutOff` is false."""
+        """A state formula's proposition."""
         running = f.replace_atoms(formula, lambda atom: f.FALSE if isinstance(atom, f.CutOff) else atom)
-        when_cut_off = bool(self.cutoffs) and f.truth(formula, lambda atom: isinstance(atom, f.CutOff))
+        when_cut_off = bool(self.cutoffs) and holds_when_cut_off(formula)
         key = (self._conditions.test(running), when_cut_off)
         return self._propositions.setdefault(key, Proposition(f"prop-{len(self._propositions) - 1}", *key))
 

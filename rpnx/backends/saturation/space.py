@@ -51,7 +51,7 @@ class Space:
             case f.Not(operand):
                 return sets.difference(states, self._where(operand, states))
             case f.Iff(left, right):
-                return self._where(f.And((f.implies(left, right), f.implies(right, left))), states)
+                return self._where(f.both_ways(left, right), states)
             case f.Enabled():
                 return sets.difference(states, self._deadlocks)
         test = self._events.of(formula)

@@ -44,7 +44,7 @@ class Vocabulary:
         in_rules: list[Node] = []
         for rule in model.rules:
             created += (*rule.created, *rule.right.transitions)
-            for part in (rule.left, rule.right, *rule.nacs):
+            for part in rule.parts:
                 in_rules += (*part.places, *part.transitions)
         return cls(model.net, created, in_rules, list(model.rule))
 

@@ -27,7 +27,7 @@ def write_reconnet(model: Model) -> dict[str, str]:
         if rule.when != TRUE or rule.updates:
             beyond = "a guard" if rule.when != TRUE else "token updates"
             raise Unsupported(f"rule {rule.name!r} has {beyond}, which PNML for ReConNet cannot express")
-    colours = layout.colours(place for net in _nets(model) for place in net.places)
+    colours = layout.colours(place for net in model.drawn_nets for place in net.places)
     names = [rule.name for rule in model.rules]
     # Rules choose first, because the stem of its file is what names a rule.
     *rule_stems, net_stem = _stems([*names, model.name])
@@ -37,18 +37,18 @@ def write_reconnet(model: Model) -> dict[str, str]:
     for order, (rule, stem) in enumerate(zip(model.rules, rule_stems, strict=True), 1):
         extra = {extension.NAME: rule.name} if stem != rule.name else {}
         extra |= {} if is_sorted else {extension.ORDER: str(order)}
-        files[f"{stem}.pnml"] = _FileWriter(_parts(rule), colours).rule(rule, extra)
+        files[f"{stem}.pnml"] = _FileWriter(rule.parts, colours).rule(rule, extra)
     return files
 
 
 def losses(model: Model) -> list[str]:
     """Warnings for what `write_reconnet` leaves out, or writes although ReConNet will not honour it."""
-    arcs = [arc for net in _nets(model) for transition in net.transitions for arc in transition.arcs]
+    arcs = [arc for net in model.drawn_nets for transition in net.transitions for arc in transition.arcs]
     warnings = [
         f"ReConNet has no {kind} arcs and will take them for input arcs; rpnx reads them back as they are"
         for kind in sorted({arc.kind for arc in arcs}.difference(_ORDINARY))
     ]
-    places = [place for net in _nets(model) for place in net.places]
+    places = [place for net in model.drawn_nets for place in net.places]
     numbers = [*(arc.weight for arc in arcs), *(max(place.tokens, place.capacity or 0) for place in places)]
     if max(numbers, default=0) > UNBOUNDED:
         warnings.append(f"ReConNet cannot open a file with a marking, capacity or weight above {UNBOUNDED}")
@@ -58,14 +58,6 @@ def losses(model: Model) -> list[str]:
         if value != default:
             warnings.append(f"PNML holds no options: give --{option} {value} with the written files")
     return warnings
-
-
-def _parts(rule: Rule) -> tuple[Net, ...]:
-    return (rule.left, rule.right, *rule.nacs)
-
-
-def _nets(model: Model) -> list[Net]:
-    return [model.net, *(part for rule in model.rules for part in _parts(rule))]
 
 
 def _stems(names: Sequence[str]) -> Iterator[str]:

@@ -76,7 +76,7 @@ def _stated(node: Place | Transition, fields: dict[str, Any]) -> dict[str, Any]:
 
 class _Writer:
     def __init__(self, model: Model) -> None:
-        parts = [model.net, *(part for rule in model.rules for part in (rule.left, rule.right, *rule.nacs))]
+        parts = model.drawn_nets
         self.ids = {node for part in parts for node in (*part.place, *part.transition)}
         self.bounded = {place.name for part in parts for place in part.places if place.capacity is not None}
 

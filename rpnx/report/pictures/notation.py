@@ -51,7 +51,7 @@ def net_diagram(model: Model) -> Diagram:
 
 def rule_diagrams(rule: Rule) -> dict[str, Diagram]:
     """L, R and the NACs by their titles. Nodes that belong on the same spot have the same key."""
-    places = {place.id: place for part in (rule.left, rule.right, *rule.nacs) for place in part.places}
+    places = {place.id: place for part in rule.parts for place in part.places}
     bearers = Counter(place.name for place in places.values())
     # A guard or an update calls a place by its id.
     by_id = bool(rule_captions(rule))
