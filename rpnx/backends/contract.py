@@ -56,6 +56,10 @@ class Answer:
     reason: str | None = None
 
 
+OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")
+OUT_OF_MEMORY = Answer(stop="memory", reason="the memory limit was reached")
+
+
 @dataclass(frozen=True)
 class Task:
     model: Model
@@ -158,9 +162,9 @@ def interrupted(execution: Execution, tool: str) -> Answer | None:
     """The answer for a command that did not end by itself; None if it did."""
     match execution.stop:
         case "timeout":
-            return Answer(stop="timeout", reason="the time limit was reached")
+            return OUT_OF_TIME
         case "memory":
-            return Answer(stop="memory", reason="the memory limit was reached")
+            return OUT_OF_MEMORY
         case "signal":
             return Answer(stop="error", reason=f"{tool} was ended by signal {execution.code}")
     return None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import gcd, inf
 
 from rpnx.ir import formula as f
-from rpnx.lowering.system import Constraint, GuardedStep, Linear, Variable
+from rpnx.lowering.system import Constraint, GuardedStep, Linear, System, Variable
 
 Interval = tuple[int, int | None]
 """The least and the greatest value; None where there is no greatest."""
@@ -45,6 +45,11 @@ def at_least(variable: int, number: int) -> f.Formula:
 
 def at_most(variable: int, number: int) -> f.Formula:
     return Constraint(((variable, 1),), "<=", number) if number >= 0 else f.FALSE
+
+
+def within_bounds(system: System) -> f.Formula:
+    """That no bound has been passed."""
+    return f.TRUE if system.cut_off is None else at_most(system.cut_off, 0)
 
 
 def compare(total: Linear, relation: f.Relation, number: int = 0) -> f.Formula:
@@ -170,15 +175,20 @@ def variables_in(formula: f.Formula) -> set[int]:
     return {variable for part in f.subformulas(formula) if isinstance(part, Constraint) for variable, _ in part.terms}
 
 
+def where_enabled(step: GuardedStep, ranges: Ranges) -> Ranges:
+    """The ranges that the step's guard leaves."""
+    return narrowed(ranges, split(step.guard, ranges)[0])
+
+
 def changes(step: GuardedStep, ranges: Ranges) -> dict[int, Linear]:
     """What the step adds to each variable that it changes: a constant, unless it resets or transfers."""
-    within = narrowed(ranges, split(step.guard, ranges)[0])
+    within = where_enabled(step, ranges)
     added = {}
     for variable, value in step.updates:
         if value.terms == ((variable, 1),):
             change = Linear((), value.constant)
         else:
-            change = _settled(combination([(1, value), (-1, plus(variable))]), within)
+            change = settled(combination([(1, value), (-1, plus(variable))]), within)
         if change != Linear():
             added[variable] = change
     return added
@@ -186,17 +196,19 @@ def changes(step: GuardedStep, ranges: Ranges) -> dict[int, Linear]:
 
 def assignments(step: GuardedStep, ranges: Ranges) -> list[tuple[int, Linear]]:
     """The step's updates, each as a constant where its guard and the variable's range leave only one value."""
-    within = narrowed(ranges, split(step.guard, ranges)[0])
+    within = where_enabled(step, ranges)
     result = []
     for variable, value in step.updates:
         least, most = extent(value, within)
         low, high = ranges(variable)
         only = max(least, low) == min(most, inf if high is None else high)
-        result.append((variable, Linear((), int(max(least, low))) if only else _settled(value, within)))
+        result.append((variable, Linear((), int(max(least, low))) if only else settled(value, within)))
     return result
 
 
-def _settled(total: Linear, ranges: Ranges) -> Linear:
+def settled(total: Linear, ranges: Ranges) -> Linear:
+    """The sum, with a constant for each variable that has only one value left."""
+
     def value(variable: int) -> Linear:
         low, high = ranges(variable)
         return Linear((), low) if low == high else plus(variable)

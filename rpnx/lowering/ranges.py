@@ -8,7 +8,7 @@ from dataclasses import replace
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import BoundKind, Bounds, Overflow
 from rpnx.lowering import invariants
-from rpnx.lowering.algebra import at_most, changes, compare, narrowed, ranges_of, simplified, split
+from rpnx.lowering.algebra import at_most, changes, compare, ranges_of, simplified, split, where_enabled
 from rpnx.lowering.encoding import CUT_OFF
 from rpnx.lowering.system import GuardedStep, Linear, System
 
@@ -61,7 +61,7 @@ def place_invariants(system: System) -> tuple[dict[int, int], list[list[int]]]:
     for step in system.steps:
         added = changes(step, ranges)
         added |= {absence[n]: Linear((), -change.constant) for n, change in added.items() if n in absence}
-        effects += invariants.columns(added, narrowed(ranges, split(step.guard, ranges)[0]))
+        effects += invariants.columns(added, where_enabled(step, ranges))
     initial = [*system.initial, *(1 - system.variables[number].initial for number in flags)]
     wanted = [number for number, variable in enumerate(system.variables) if variable.bound not in (0, 1)]
     bounds: dict[int, int] = {}

@@ -1,4 +1,4 @@
-"""Guarded steps over bounded integers: what SPIN, NuSMV and the flat exports get."""
+"""Guarded steps over bounded integers: what SPIN, NuSMV, Z3, saturation and the flat exports get."""
 
 from __future__ import annotations
 

@@ -7,6 +7,7 @@ import math
 import os
 import pickle
 import time
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.job import JOB, LAP, PROGRESS, Job, answer_file
 from rpnx.backends.builtin.reduction import Purpose, symmetry_for
 from rpnx.backends.builtin.search import Search
-from rpnx.backends.contract import Answer
+from rpnx.backends.contract import OUT_OF_TIME, Answer
 from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.errors import Unsupported
 
@@ -60,7 +61,7 @@ def main() -> None:
             answer = chosen.answer(query)
         except Exhausted:
             seen = clock.graph.states_seen if clock.graph else None
-            answer = Answer(states=seen, stop="timeout", reason="the time limit was reached")
+            answer = replace(OUT_OF_TIME, states=seen)
         except Unsupported as refusal:
             answer = Answer(stop="unsupported", reason=str(refusal))
         draft = Path("answer.part")

@@ -16,8 +16,8 @@ from rpnx.lowering.algebra import (
     changes,
     compare,
     narrowed,
-    plus,
     ranges_of,
+    settled,
     simplified,
     split,
     substituted,
@@ -140,13 +140,9 @@ def _alternatives(conjuncts: list[f.Formula], known: Known, within: Ranges) -> l
 def _under(guard: f.Formula, within: Ranges) -> f.Formula:
     """The guard, simplified, with each variable that has only one value left taken out of its sums."""
 
-    def value(variable: int) -> Linear:
-        low, high = within(variable)
-        return Linear((), low) if low == high else plus(variable)
-
-    def settled(atom: f.Atom) -> f.Formula:
+    def atom_now(atom: f.Atom) -> f.Formula:
         if not isinstance(atom, Constraint) or len(atom.terms) == 1:
             return atom
-        return compare(substituted(Linear(atom.terms), value), atom.relation, atom.constant)
+        return compare(settled(Linear(atom.terms), within), atom.relation, atom.constant)
 
-    return simplified(f.replace_atoms(guard, settled), within)
+    return simplified(f.replace_atoms(guard, atom_now), within)

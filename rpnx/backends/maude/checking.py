@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from rpnx.backends.contract import Answer, Task, Workspace, failure, interrupted
+from rpnx.backends.contract import OUT_OF_TIME, Answer, Task, Workspace, failure, interrupted
 from rpnx.backends.maude import output
 from rpnx.backends.maude.lifting import Lifter
 from rpnx.backends.maude.program import Program, Proposition
@@ -16,7 +16,6 @@ from rpnx.backends.text import render
 _FLAGS = ("-no-banner", "-no-advise", "-no-wrap", "-no-ansi-color", "-no-tecla", "-batch")
 _LOADED = 'result String: "loaded"\n'
 _LAP = 'rewrites: 0\nresult String: "lap"\n'
-_OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")
 _SHARED_TIME = 1 / 3
 """The part of its time that an invariant gives to shared searches, which are slower than its own would be."""
 
@@ -124,7 +123,7 @@ class _Session:
     def _run(self, commands: Sequence[str], limits: Sequence[float]) -> tuple[list[str | Answer], float]:
         """What each command printed, up to the first that did not finish, for which there is the reason."""
         if limits[0] <= 0:
-            return [_OUT_OF_TIME], 0.0
+            return [OUT_OF_TIME], 0.0
         self._runs += 1
         name = f"queries-{self._runs}.maude"
         self._workspace.write(name, render(__package__, "queries.maude.j2", commands=commands))

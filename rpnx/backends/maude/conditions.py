@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from rpnx.backends.chains import batches
 from rpnx.backends.maude import terms
 from rpnx.backends.maude.clause import WHOLE, Clause, Need, Statement
 from rpnx.backends.maude.configuration import Configuration
@@ -107,7 +108,7 @@ class Conditions:
             if isinstance(formula, f.Fireable | f.Applicable | f.Enabled):
                 names = list(self._alternatives(formula))
                 while len(names) > terms.LARGEST_SIDE:
-                    names = [self._function(clause, _any(some)) for some in terms.batches(names, terms.LARGEST_SIDE)]
+                    names = [self._function(clause, _any(some)) for some in batches(names, terms.LARGEST_SIDE)]
                 self._tests[formula] = self._function(clause, _any(names), _PAPER_TESTS.get(formula))
             else:
                 self._tests[formula] = self._function(clause, self._truth(formula, clause))

@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from rpnx.backends.chains import batches
 from rpnx.backends.maude.layout import Slot
-from rpnx.backends.maude.terms import batches, call
+from rpnx.backends.maude.terms import call
 
 _WIDEST_NET = 20
 _WIDEST_BLOCK = 10

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rpnx.backends.chains import batches
 from rpnx.backends.maude import terms
 from rpnx.backends.maude.configuration import Configuration
 from rpnx.backends.maude.layout import Layout, Slot
@@ -31,7 +32,7 @@ def initial(layout: Layout, configuration: Configuration) -> list[Constant]:
     values = {slot.variable: str(counters.get(slot, _EMPTY[slot.sort])) for slot in layout.slots}
     for slot, elements in multisets.items():
         while len(elements) > terms.LARGEST_SIDE:
-            elements = [named(slot.sort, _multiset(some)) for some in terms.batches(elements, terms.LARGEST_SIDE)]
+            elements = [named(slot.sort, _multiset(some)) for some in batches(elements, terms.LARGEST_SIDE)]
         values[slot.variable] = _multiset(elements)
     for block in configuration.blocks:
         value = terms.call(block.operator, [values[part.variable] for part in block.parts])

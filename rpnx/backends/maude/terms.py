@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
+from rpnx.backends.chains import bracketed
 from rpnx.ir.formula import RELATIONS, Matched, Relation, Sum
 
 TRUE, FALSE = "true", "false"
@@ -14,8 +15,6 @@ TRUE, FALSE = "true", "false"
 _LONGEST_CHAIN = 16
 LARGEST_SIDE = 64
 """Maude needs quadratic time and memory to compile a right-hand side, so one with more parts than this is split."""
-
-_Part = TypeVar("_Part")
 
 
 class Amount(NamedTuple):
@@ -78,15 +77,9 @@ def comparison(left: Amount, relation: Relation, right: Amount | int) -> str:
     return f"{gap.side(1)} {'=/=' if relation == '!=' else relation} {gap.side(-1)}"
 
 
-def batches(parts: Sequence[_Part], size: int) -> list[Sequence[_Part]]:
-    return [parts[start : start + size] for start in range(0, len(parts), size)]
-
-
 def chain(operator: str, parts: Sequence[str]) -> str:
     """The parts joined by an associative operator."""
-    while len(parts) > _LONGEST_CHAIN:
-        parts = [f"({operator.join(some)})" for some in batches(parts, _LONGEST_CHAIN)]
-    return operator.join(parts)
+    return bracketed(operator, parts, _LONGEST_CHAIN)
 
 
 def all_of(tests: Iterable[str]) -> str:

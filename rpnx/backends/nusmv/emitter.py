@@ -12,7 +12,7 @@ from rpnx.backends.nusmv.options import OPTIONS
 from rpnx.backends.nusmv.relation import Definition, Move, Relation
 from rpnx.backends.text import Identifiers, render
 from rpnx.ir import formula as f
-from rpnx.lowering.algebra import assignments, at_most, ranges_of
+from rpnx.lowering.algebra import assignments, ranges_of, within_bounds
 from rpnx.lowering.system import System, Variable
 
 _KEYWORDS = {"invariant": "INVARSPEC", "count": "INVARSPEC", "ltl": "LTLSPEC", "ctl": "CTLSPEC"}
@@ -121,7 +121,7 @@ class Encoding:
     def _specification(self, position: int, query: Query) -> _Specification:
         formula, about = self.system.formulas[position], query.title
         if query.logic == "count":
-            formula = f.TRUE if self.system.cut_off is None else at_most(self.system.cut_off, 0)
+            formula = within_bounds(self.system)
             about = "no bound is passed, so that the reachable states are all the states of the model"
         body = self._expressions.formula(formula)
         if query.logic == "ctl" and (always := always_part(formula)) and not f.is_state_formula(always):

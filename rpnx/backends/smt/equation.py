@@ -6,7 +6,7 @@ from collections import defaultdict
 from math import gcd
 
 from rpnx.lowering import invariants
-from rpnx.lowering.algebra import changes, narrowed, ranges_of, split
+from rpnx.lowering.algebra import changes, ranges_of, where_enabled
 from rpnx.lowering.invariants import Column
 from rpnx.lowering.system import Linear, System
 
@@ -32,7 +32,7 @@ class Equation:
         """For each variable, a value below which no step takes it."""
         ranges = ranges_of(system.variables)
         for step in system.steps:
-            within, added = narrowed(ranges, split(step.guard, ranges)[0]), changes(step, ranges)
+            within, added = where_enabled(step, ranges), changes(step, ranges)
             effects = invariants.columns(added, within)
             for column in filter(None, effects):
                 self.columns.setdefault(column, len(self.columns))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rpnx.backends.contract import Query
 from rpnx.backends.spin.expressions import Expressions
 from rpnx.ir import formula as f
-from rpnx.lowering.algebra import at_most, variables_in
+from rpnx.lowering.algebra import variables_in, within_bounds
 from rpnx.lowering.system import Constraint, System
 
 
@@ -44,7 +44,7 @@ def claim(position: int, query: Query, system: System, expressions: Expressions)
     if query.logic == "ltl":
         return _automaton(position, query, formula, expressions)
     if query.logic == "count":
-        formula = f.TRUE if system.cut_off is None else at_most(system.cut_off, 0)
+        formula = within_bounds(system)
     assertion = expressions.condition(formula)
     return Claim(position, query, assertion, [], _enabled_uses(formula), _end_flags(formula, system))
 

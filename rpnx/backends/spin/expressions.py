@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from rpnx.backends.chains import bracketed
 from rpnx.backends.text import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
@@ -72,7 +73,4 @@ class Expressions:
 
 def chain(operator: str, operands: Sequence[str]) -> str:
     """The operands joined by an associative operator, in bracketed groups if there are many."""
-    if len(operands) <= _LONGEST_CHAIN:
-        return operator.join(operands)
-    starts = range(0, len(operands), _LONGEST_CHAIN)
-    return chain(operator, [f"({operator.join(operands[start : start + _LONGEST_CHAIN])})" for start in starts])
+    return bracketed(operator, operands, _LONGEST_CHAIN)

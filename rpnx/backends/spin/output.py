@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from rpnx.backends.contract import Answer, Execution, failure, interrupted
+from rpnx.backends.contract import OUT_OF_MEMORY, Answer, Execution, failure, interrupted
 
 _CLAIM_NOTICE = re.compile(r"\s*(the model contains \d+ never claims|only one claim is|choose which one|or use e\.g\.)")
 _SUMMARY = re.compile(r"^State-vector \d+ byte, depth reached -?\d+, errors: (\d+)\n *(\S+) states, stored", re.M)
 _PROGRESS = re.compile(r"^Depth= *\d+ States= *(\S+) ", re.M)
 _NUMBER = re.compile(r"\d{1,18}|\d(\.\d+)?e\+\d\d")
 _VIOLATION = re.compile(r"^pan:1: (invalid end state|assertion violated|acceptance cycle) ", re.M)
-_OUT_OF_MEMORY = re.compile(r"^pan: (out of memory|reached -DMEMLIM bound)", re.M)
+_MEMORY_COMPLAINT = re.compile(r"^pan: (out of memory|reached -DMEMLIM bound)", re.M)
 _TOO_SMALL = re.compile(r"max search depth too small|VECTORSZ (is )?too small")
 _UNFINISHED = re.compile(r"Search not completed|^Interrupted|^(pan: )?error|^pan:\d+: ", re.M)
 _D_STEP = re.compile(rb'trans\[0\]\[\d+\]\s*= settr\((\d+),[-\d,]+"D_STEP')
@@ -57,8 +57,8 @@ def finding(execution: Execution) -> Finding | Answer:
 
 
 def _shortage(text: str) -> Answer | None:
-    if _OUT_OF_MEMORY.search(text):
-        return Answer(stop="memory", reason="the memory limit was reached")
+    if _MEMORY_COMPLAINT.search(text):
+        return OUT_OF_MEMORY
     if found := _TOO_SMALL.search(text):
         return Answer(stop="incomplete", reason=f"pan's search was cut short: {found[0]}")
     return None
