@@ -32,6 +32,10 @@ def emit(content: str | bytes) -> None:
         sys.exit(128 + signal.SIGPIPE)
 
 
+def tell(lines: Iterable[str]) -> None:
+    click.echo("\n".join(lines), err=True)
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"{click.style('warning:', fg='yellow')} {plain(warning)}", err=True)
@@ -55,13 +59,13 @@ def progress(first: str) -> Iterator[Callable[[str], None]]:
             sys.stderr.write("\r\x1b[K")
             sys.stderr.flush()
 
-    def tell(latest: str) -> None:
+    def update(latest: str) -> None:
         news[0] = latest
 
     ticker = Thread(target=tick, daemon=True)
     ticker.start()
     try:
-        yield tell
+        yield update
     finally:
         done.set()
         ticker.join()

@@ -14,9 +14,10 @@ from rpnx.verify import choice, inquiry, scheduling
 from rpnx.verify.questions import Question, question
 from rpnx.verify.results import Count, Report, Result, Run, StateCount
 from rpnx.verify.scheduling import A
-from rpnx.verify.session import Session, Subject
+from rpnx.verify.session import Session
 from rpnx.verify.settings import Settings
 from rpnx.verify.shortening import shortened
+from rpnx.verify.subject import Subject
 
 _SHALLOW_SHARE = 0.25
 _LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}

@@ -10,7 +10,7 @@ from rpnx.backends.contract import Logic
 from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.model import Model
 from rpnx.runners.command import ToolError
-from rpnx.verify.session import Subject
+from rpnx.verify.subject import Subject
 
 ALL = ("maude", "spin", "nusmv", "builtin")
 

@@ -5,7 +5,7 @@ from rpnx.bench.config import read_configs
 from rpnx.bench.execution.measuring import measure
 from rpnx.ir.bounds import Bounds
 from rpnx.runners.containers import images
-from rpnx.verify.session import Subject
+from rpnx.verify.subject import Subject
 from tests.bench.setups import config, shell_tool
 from tests.runners.programs import require_images
 

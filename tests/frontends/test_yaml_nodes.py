@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from rpnx.frontends.yaml_nodes import parse_yaml
+from rpnx.frontends.yaml_file import parse_yaml
 from rpnx.ir.errors import InputError
 
 

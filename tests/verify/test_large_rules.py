@@ -16,9 +16,10 @@ from rpnx.verify.evidence import refutation
 from rpnx.verify.inquiry import Inquiry
 from rpnx.verify.questions import question
 from rpnx.verify.replay import replay
-from rpnx.verify.session import Session, Subject
+from rpnx.verify.session import Session
 from rpnx.verify.settings import Settings
 from rpnx.verify.shortening import shortened
+from rpnx.verify.subject import Subject
 
 
 def listed(form, count, between=", "):

@@ -12,7 +12,8 @@ from rpnx.bench.config.fields import entries, located, name_in
 from rpnx.bench.config.goals import read_goals
 from rpnx.bench.config.models import MODEL_KEYS, read_models
 from rpnx.bench.experiment import STATES, Checker, Experiment, Instance, Limits, Outside, Trial
-from rpnx.frontends.yaml_nodes import Node, read_yaml
+from rpnx.frontends.yaml_file import read_yaml
+from rpnx.frontends.yaml_nodes import Node, check_version
 from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.runners.containers import images
 from rpnx.verify.settings import RunnerName, parse_size
@@ -36,7 +37,7 @@ def read_configs(paths: Sequence[Path], runner: RunnerName | None = None) -> lis
 
 def _read_config(path: Path, runner: RunnerName | None) -> Experiment:
     root = read_yaml(path)
-    _check_version(root)
+    check_version(root, "rpnx-bench", VERSION, "a bench config")
     top = root.mapping(("name", "runner", *_INHERITED), required=("rpnx-bench", "checkers", "models"))
     own_runner: RunnerName = top["runner"].choice(get_args(RunnerName)) if "runner" in top else "local"
     reader = _Reader(
@@ -49,14 +50,6 @@ def _read_config(path: Path, runner: RunnerName | None) -> Experiment:
     trials = [trial for entry in entries(top["models"], "model") for trial in reader.trials(entry)]
     _check_recipes(top["checkers"], {trial.goal.title for trial, _ in trials})
     return Experiment(reader.name, trials, reader.warnings)
-
-
-def _check_version(root: Node) -> None:
-    version = root.get("rpnx-bench")
-    if version is None:
-        raise root.error(f"this is not a bench config: one is a mapping that begins with 'rpnx-bench: {VERSION}'")
-    if version.integer() != VERSION:
-        raise version.error(f"this release reads version {VERSION} of the format, not {version.integer()}")
 
 
 def _check_recipes(section: Node, titles: set[str]) -> None:

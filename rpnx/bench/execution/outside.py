@@ -21,8 +21,9 @@ from rpnx.ir.model import Model
 from rpnx.runners.command import Command, Outcome, Provenance, Runner
 from rpnx.verify import growth
 from rpnx.verify.results import Count, Ending, Run, Usage
-from rpnx.verify.session import Session, Subject
+from rpnx.verify.session import Session
 from rpnx.verify.settings import Settings
+from rpnx.verify.subject import Subject
 
 _NUMBER = re.compile(r"[0-9]+|(?P<rounded>[0-9]+(\.[0-9]+)?[eE]\+?[0-9]{1,4})")
 

@@ -16,7 +16,8 @@ from rpnx.frontends.oddities import with_warnings
 from rpnx.frontends.text.catalogue import Catalogue, WrittenRule
 from rpnx.frontends.text.declarations import Places, declarations, read_place, read_transition, source_of
 from rpnx.frontends.text.rules import read_rule
-from rpnx.frontends.yaml_nodes import Node, parse_yaml
+from rpnx.frontends.yaml_file import parse_yaml
+from rpnx.frontends.yaml_nodes import Node, check_version
 from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
@@ -39,7 +40,7 @@ def parse_model(source: str, parameters: Mapping[str, int] | None = None, *, nam
 
 def _parse(source: str, parameters: Mapping[str, int] | None, name: str) -> Model:
     root = parse_yaml(source, name)
-    _check_version(root)
+    check_version(root, "rpnx", VERSION, "an rpnx model")
     fields = root.mapping(_KEYS)
     values = _parameters(fields.get("parameters"), parameters or {}, name)
     net = _net(fields, values)
@@ -56,14 +57,6 @@ def _parse(source: str, parameters: Mapping[str, int] | None, name: str) -> Mode
     vocabulary, scope = Vocabulary.of(model), Scope(values)
     asked = fields["properties"].items() if "properties" in fields else []
     return replace(model, properties=tuple(_property(node, vocabulary, scope) for node in asked))
-
-
-def _check_version(root: Node) -> None:
-    version = root.get("rpnx")
-    if version is None:
-        raise root.error(f"this is not an rpnx model: one is a mapping that begins with 'rpnx: {VERSION}'")
-    if version.integer() != VERSION:
-        raise version.error(f"this release reads version {VERSION} of the format, not {version.integer()}")
 
 
 def _parameters(section: Node | None, given: Mapping[str, int], file: str) -> dict[str, int]:
