@@ -1,4 +1,4 @@
-"""Arguments in, exit code out. Each command is the `command` of a module here, which is imported when it is run."""
+"""Arguments in, exit code out. Each command is the `command` of the module of its name, imported when it is run."""
 
 from __future__ import annotations
 

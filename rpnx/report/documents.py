@@ -9,6 +9,7 @@ from rpnx.ir.state import Firing, PlaceId, Step
 from rpnx.ir.trace import Trace
 from rpnx.report.changes import changes, step_title
 from rpnx.report.explanations import deadlock_reasons
+from rpnx.report.summary import net_sizes
 from rpnx.verify.results import Attempt, Report, StateCount
 
 VERSION = 1
@@ -43,10 +44,7 @@ def model_document(model: Model) -> Document:
     return {
         "version": VERSION,
         "name": model.name,
-        "places": len(model.net.places),
-        "transitions": len(model.net.transitions),
-        "arcs": sum(len(transition.arcs) for transition in model.net.transitions),
-        "tokens": sum(place.tokens for place in model.net.places),
+        **{f"{noun}s": number for noun, number in net_sizes(model.net).items()},
         "rules": [rule.name for rule in model.rules],
         "properties": [asked.title for asked in model.properties],
         "warnings": list(model.warnings),

@@ -6,18 +6,22 @@ from collections.abc import Iterator
 
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
+from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
 from rpnx.report.words import counted, plain
 
 
-def model_lines(model: Model) -> Iterator[str]:
-    net = model.net
-    sizes = {
+def net_sizes(net: Net) -> dict[str, int]:
+    return {
         "place": len(net.places),
         "transition": len(net.transitions),
         "arc": sum(len(transition.arcs) for transition in net.transitions),
         "token": sum(place.tokens for place in net.places),
     }
+
+
+def model_lines(model: Model) -> Iterator[str]:
+    sizes = net_sizes(model.net)
     yield f"net {plain(model.name)}: " + ", ".join(counted(number, noun) for noun, number in sizes.items())
     for rule in model.rules:
         yield f"rule {plain(rule.name)}: " + "; ".join(_effects(rule))

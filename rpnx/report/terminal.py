@@ -54,11 +54,16 @@ def _details(model: Model, result: Result) -> Iterator[str]:
         if run.reason:
             yield f"  {run.checker}: {plain(run.reason)}"
     if result.trace:
-        role = "Witness" if any(run.trace and run.holds for run in result.runs) else "Counterexample"
+        role = "Witness" if has_witness(result) else "Counterexample"
         yield f"  {role}, {counted(len(result.trace.steps), 'step')}, replayed on the net:"
         yield from (f"    {line}" for line in trace_lines(model, result.trace))
         if result.asked.kind == "ctl" and role != "Witness":
             yield "    What should hold in every state does not hold here."
+
+
+def has_witness(result: Result) -> bool:
+    """Whether its trace shows that the property holds, and is no counterexample."""
+    return any(run.trace and run.holds for run in result.runs)
 
 
 def trace_lines(model: Model, trace: Trace) -> Iterator[str]:
@@ -103,12 +108,12 @@ def marking_line(model: Model, state: State) -> str:
     return ", ".join(shown + more) or "no tokens"
 
 
-def count_lines(count: StateCount, what: str = "state") -> Iterator[str]:
+def count_lines(count: StateCount) -> Iterator[str]:
     if count.states is None:
         yield _coloured("conflict" if count.conflict else "unknown", bold=True)
     else:
         exact = any(run.exact for run in count.runs)
-        yield click.style(f"{'about ' * (not exact)}{count.states} {what}{'s' * (count.states != 1)}", bold=True)
+        yield click.style(f"{'about ' * (not exact)}{count.states} state{'s' * (count.states != 1)}", bold=True)
     yield from table([[run.checker, _dim(f"{run.seconds:.2f} s"), _count_cell(run)] for run in count.runs], "  ")
 
 

@@ -1,4 +1,4 @@
-"""Small things that all text for people needs."""
+"""Users' text made safe to print, and numbers with their nouns."""
 
 
 def plain(text: str) -> str:

@@ -12,7 +12,7 @@ from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
 from rpnx.verify import choice, inquiry, scheduling
 from rpnx.verify.questions import Question, question
-from rpnx.verify.results import Count, Report, Result, Run, StateCount
+from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
 from rpnx.verify.scheduling import A
 from rpnx.verify.session import Session
 from rpnx.verify.settings import Settings
@@ -47,7 +47,7 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
         choice.insist_on(subject, names)
         runs = scheduling.run_all(names, range(len(properties)), work, settings)
     else:
-        runs = {key: [run] for key, run in _shallow_runs(subject, questions) if run.stop in ("done", "replay")}
+        runs = {key: [run] for key, run in _shallow_runs(subject, questions) if run.stop in CONCLUSIVE}
         left = {key: asked.logic for key, asked in enumerate(questions) if key not in runs}
         entrants = [
             (name, [key for key, logic in left.items() if logic in registry.backend(name).logics])
@@ -117,7 +117,7 @@ def _shallow_runs(subject: Subject, questions: Sequence[Question]) -> Iterator[t
 
 def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:
     """Of a race, the winner alone; a loser that failed is only a warning. Without a winner, each one's last word."""
-    if not attempts or attempts[-1].stop not in ("done", "replay"):
+    if not attempts or attempts[-1].stop not in CONCLUSIVE:
         return list({attempt.checker: attempt for attempt in attempts}.values())
     warnings += [f"{attempt.checker} failed: {attempt.reason}" for attempt in attempts if attempt.stop == "error"]
     return attempts[-1:]

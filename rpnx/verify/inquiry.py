@@ -110,9 +110,9 @@ class Inquiry:
         for case in cases:
             assert case.overflow is not None
             if case.overflow.kind in self._bounds.fixed:
-                yield self._ended(case, "bound", case.progress)
+                yield case.key, self._ended(case, "bound", case.progress)
             elif case.spent >= self._session.seconds:
-                yield self._ended(case, "timeout", f"the time limit was reached; {case.progress}")
+                yield case.key, self._ended(case, "timeout", f"the time limit was reached; {case.progress}")
             else:
                 growing.append((case.overflow.kind, case.question.formula))
                 self._subject.settings.progress(f"{self._session.backend.name}: {case.progress}")
@@ -121,26 +121,24 @@ class Inquiry:
     def _judged(self, case: _Case, answer: Answer, final: bool = False) -> Run | None:
         """The run that this answer makes; None if it only shows that a bound can be passed."""
         if answer.holds is None:
-            return self._ended(case, *_stopped(answer, case.progress))[1]
+            return self._ended(case, *_stopped(answer, case.progress))
         if answer.holds or (answer.path is None and case.question.logic == "ctl"):
             return self._decided(case, answer, None)
         if answer.path is None:
-            return self._ended(case, "error", "the checker reported a violation but no counterexample")[1]
+            return self._ended(case, "error", "the checker reported a violation but no counterexample")
         try:
             trace = self._counterexample(case, answer.path)
         except OutOfTime:
-            return self._ended(case, "timeout", "the time limit was reached while a run was replayed")[1]
+            return self._ended(case, "timeout", "the time limit was reached while a run was replayed")
         except ReplayError as error:
-            return self._ended(case, "replay", f"its counterexample does not replay: {error}")[1]
+            return self._ended(case, "replay", f"its counterexample does not replay: {error}")
         # A checker may find that a formula comes down to `AG f` in this model, and give a path that is not needed.
         if trace or (case.question.logic == "ctl" and (answer.path.overflow or not always_part(case.question.formula))):
             return self._decided(case, answer, trace)
         if answer.path.overflow and not final:
             case.overflow = answer.path.overflow
             return None
-        return self._ended(
-            case, "replay", "its counterexample is a run of the model, but does not refute the property"
-        )[1]
+        return self._ended(case, "replay", "its counterexample is a run of the model, but does not refute the property")
 
     def _counterexample(self, case: _Case, path: Path) -> Trace | None:
         model, searched = self._subject.model, self._subject.searched
@@ -163,9 +161,9 @@ class Inquiry:
         holds = answer.holds != case.question.inverted
         return Run(name, "done", case.spent, None, answer.states, self._bounds, usage, holds, trace)
 
-    def _ended(self, case: _Case, stop: Ending, reason: str | None) -> tuple[int, Run]:
+    def _ended(self, case: _Case, stop: Ending, reason: str | None) -> Run:
         name, usage = self._session.backend.name, self._session.usage
-        return case.key, Run(name, stop, case.spent, reason, None, self._bounds, usage)
+        return Run(name, stop, case.spent, reason, None, self._bounds, usage)
 
 
 def count(session: Session) -> Count:

@@ -16,6 +16,9 @@ RunVerdict = Literal["holds", "violated", "unknown", "unsupported", "error"]
 Ending = Literal["done", "timeout", "memory", "bound", "incomplete", "unsupported", "error", "replay"]
 """Why a run stopped. `bound`: one that the user fixed, or that can grow no further. `replay`: its trace is wrong."""
 
+CONCLUSIVE: tuple[Ending, ...] = ("done", "replay")
+"""After these `auto` asks no other checker. A trace that does not replay is a fault, which no other answer may hide."""
+
 OK, VIOLATED, BAD_INPUT, UNDECIDED, CONFLICT, FAILED = 0, 1, 2, 3, 4, 5
 """The exit codes."""
 

@@ -12,7 +12,7 @@ from threading import Event, Thread
 from typing import Generic, TypeVar
 
 from rpnx.runners.command import Cancelled
-from rpnx.verify.results import Attempt
+from rpnx.verify.results import CONCLUSIVE, Attempt
 from rpnx.verify.settings import Settings
 
 A = TypeVar("A", bound=Attempt)
@@ -123,7 +123,7 @@ def race(entrants: Sequence[tuple[str, Collection[int]]], work: Work[A], setting
                 job, key, attempt = done
                 if key in open_:
                     attempts[key].append(attempt)
-                if attempt.stop in ("done", "replay"):
+                if attempt.stop in CONCLUSIVE:
                     open_.discard(key)
                     settings.progress(f"{len(attempts) - len(open_)} of {len(attempts)} answered")
                 elif attempt.stop == "memory" and job.memory < settings.memory:

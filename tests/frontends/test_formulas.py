@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rpnx.frontends.formulas import format_formula, parse_property
+from rpnx.frontends.formulas import parse_property
+from rpnx.frontends.formulas.formatting import format_formula
 from rpnx.frontends.limits import MAX_FORMULA_DEPTH
 from rpnx.ir import formula as f
 from rpnx.ir.errors import InputError, Location

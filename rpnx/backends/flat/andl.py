@@ -5,7 +5,7 @@ from __future__ import annotations
 from rpnx.backends.contract import Task
 from rpnx.backends.flat.flattening import flatten
 from rpnx.backends.flat.writing import Naming, require_32_bits, write
-from rpnx.backends.text import Identifiers
+from rpnx.backends.templating import Identifiers
 
 _KEYWORDS = frozenset(
     {

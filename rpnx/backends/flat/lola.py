@@ -9,7 +9,7 @@ from rpnx.backends.contract import Task
 from rpnx.backends.flat.flattening import flatten
 from rpnx.backends.flat.net import FlatNet, FlatPlace, FlatTransition
 from rpnx.backends.flat.writing import Naming, require_32_bits, write
-from rpnx.backends.text import comment
+from rpnx.backends.templating import comment
 from rpnx.ir import formula as f
 from rpnx.lowering.system import Constraint
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from rpnx.backends.contract import Task
 from rpnx.backends.flat.net import FlatNet
-from rpnx.backends.text import Identifiers, render
+from rpnx.backends.templating import Identifiers, render
 from rpnx.ir.errors import Unsupported
 
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")

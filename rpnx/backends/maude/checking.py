@@ -11,7 +11,7 @@ from rpnx.backends.contract import OUT_OF_TIME, Answer, Task, Workspace, failure
 from rpnx.backends.maude import output
 from rpnx.backends.maude.lifting import Lifter
 from rpnx.backends.maude.program import Program, Proposition
-from rpnx.backends.text import render
+from rpnx.backends.templating import render
 
 _FLAGS = ("-no-banner", "-no-advise", "-no-wrap", "-no-ansi-color", "-no-tecla", "-batch")
 _LOADED = 'result String: "loaded"\n'

@@ -14,7 +14,7 @@ from rpnx.backends.maude.cutoffs import CutOffs
 from rpnx.backends.maude.initial import initial
 from rpnx.backends.maude.layout import Layout, Slot, Wired
 from rpnx.backends.maude.steps import rewrites
-from rpnx.backends.text import render
+from rpnx.backends.templating import render
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import holds_when_cut_off
 from rpnx.ir.errors import Unsupported

@@ -14,7 +14,7 @@ from rpnx.backends.nusmv.counting import models_of
 from rpnx.backends.nusmv.emitter import Encoding, always_part, specification_name
 from rpnx.backends.nusmv.lifting import Lifter
 from rpnx.backends.nusmv.options import OPTIONS
-from rpnx.backends.text import render
+from rpnx.backends.templating import render
 
 _TOOL = "NuSMV"
 _MODEL, _ORDER, _COUNT, _DIAGRAM = "model.smv", "model.ord", "reachable.txt", "reachable.dot"

@@ -10,7 +10,7 @@ from rpnx.backends.nusmv.expressions import Expressions, joined
 from rpnx.backends.nusmv.layout import is_entangled, order_for
 from rpnx.backends.nusmv.options import OPTIONS
 from rpnx.backends.nusmv.relation import Definition, Move, Relation
-from rpnx.backends.text import Identifiers, render
+from rpnx.backends.templating import Identifiers, render
 from rpnx.ir import formula as f
 from rpnx.lowering.algebra import assignments, ranges_of, within_bounds
 from rpnx.lowering.system import System, Variable

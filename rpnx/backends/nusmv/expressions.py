@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from rpnx.backends.text import Identifiers
+from rpnx.backends.templating import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
 from rpnx.lowering.algebra import combination

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from rpnx.backends.chains import bracketed
-from rpnx.backends.text import Identifiers
+from rpnx.backends.templating import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
 from rpnx.lowering.system import Constraint, Linear, System, Terms

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from rpnx.backends.contract import Task
 from rpnx.backends.spin.claims import Claim, claim
 from rpnx.backends.spin.process import Process
-from rpnx.backends.text import render
+from rpnx.backends.templating import render
 from rpnx.ir.errors import Unsupported
 
 FILE = "model.pml"

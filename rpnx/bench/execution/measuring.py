@@ -18,7 +18,7 @@ import psutil
 
 from rpnx import api, runners
 from rpnx.backends import registry
-from rpnx.bench.execution import Finished, evidence, failed, outside
+from rpnx.bench.execution import Finished, artefacts, failed, outside
 from rpnx.bench.experiment import Job, Outside, Shipped, Trial
 from rpnx.bench.records import Record, record_of
 from rpnx.bench.store import RUNS
@@ -53,14 +53,14 @@ def _measure(job: Job) -> Finished:
         else:
             attempt = outside.attempt(trial, checker, model, keep)
         wall_seconds = time.monotonic() - began
-        files, model_file = evidence.gather(keep, model, attempt)
+        files, model_file = artefacts.gather(keep, model, attempt)
     record = replace(
         _record(job, attempt),
         wall_seconds=round(wall_seconds, 4),
         tool_version=provenance.version,
         image=provenance.image,
         model_file=f"{RUNS}/{job.id}/{model_file}",
-        log_file=f"{RUNS}/{job.id}/{evidence.LOG}",
+        log_file=f"{RUNS}/{job.id}/{artefacts.LOG}",
     )
     return Finished(record, files)
 

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from rpnx.frontends.formulas.building import parse_formula
-from rpnx.frontends.formulas.formatting import format_formula
 from rpnx.frontends.formulas.lexer import Source
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope
 from rpnx.ir.errors import Location
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 from rpnx.ir.model import Model
-
-__all__ = ["format_formula", "parse_property"]
 
 
 def parse_property(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from rpnx.report.page.traces import Story, story
+from rpnx.report.page.stories import Story, story
 from rpnx.report.pictures.diagram import LINE_HEIGHT, Diagram
 from rpnx.report.pictures.placement import place
 from rpnx.report.pictures.routing import Layout, route

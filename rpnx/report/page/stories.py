@@ -13,7 +13,7 @@ from rpnx.report.explanations import deadlock_reasons
 from rpnx.report.page.film import Film
 from rpnx.report.pictures.diagram import Diagram
 from rpnx.report.pictures.routing import Layout
-from rpnx.report.terminal import marking_line
+from rpnx.report.terminal import has_witness, marking_line
 from rpnx.runners.command import ToolError
 from rpnx.verify.results import Result
 
@@ -47,7 +47,7 @@ def story(model: Model, result: Result, trace: Trace, arrange: Callable[[Diagram
     told = Story(
         result,
         trace,
-        any(run.trace and run.holds for run in result.runs),
+        has_witness(result),
         marking_line(model, trace.states[0]),
         list(_entries(model, trace)),
         marking_line(model, trace.states[-1]),
