@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import click
 
-from rpnx.ir.errors import RpnxError
+from rpnx.ir.errors import RpnxError, suggestion
 from rpnx.runners.command import ToolError
 from rpnx.verify.results import BAD_INPUT, FAILED
 from rpnx.version import __version__
@@ -44,6 +44,13 @@ class _Commands(click.Group):
         found: click.Command | None = import_module(f"rpnx.cli.{cmd_name}").command if cmd_name in COMMANDS else None
         return found
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"there is no command {args[0]!r}{suggestion(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
 
 @click.group("rpnx", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
 @click.version_option(__version__, message="rpnx %(version)s")
@@ -61,7 +68,7 @@ def rpnx(context: click.Context) -> None:
     Exit codes: 0 all hold, 1 violated, 2 bad input, 3 undecided, 4 checkers disagree, 5 a checker is missing or failed.
     Completion: eval "$(_RPNX_COMPLETE=bash_source rpnx)", or zsh_source, or fish_source.
     """
-    if os.environ.get("NO_COLOR"):
+    if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         context.color = False
 
 

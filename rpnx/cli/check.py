@@ -20,7 +20,7 @@ from rpnx.verify.results import Report
 @options.properties
 @options.limits
 @options.as_json
-@click.option("--html", type=options.PATH, metavar="FILE", help="Also write a page on which to step through traces.")
+@click.option("--html", type=options.FILE, metavar="FILE", help="Also write a page on which to step through traces.")
 def command(source: options.Source, asked: list[Property], as_json: bool, html: Path | None, **limits: Any) -> int:
     """Decide properties of a net and its rules.
 
@@ -35,6 +35,8 @@ def command(source: options.Source, asked: list[Property], as_json: bool, html: 
       rpnx check lock-upgrade.yaml --html report.html
       rpnx check model.pnml --properties LTLFireability.xml --timeout 30 --json
     """
+    if str(html) == "-":
+        raise click.BadParameter("standard output has the verdicts; name a file", param_hint="--html")
     check_outputs([html] if html else [], source.files)
     with console.progress("checking") as tell:
         report = api.check(source.model, asked, progress=tell, **limits)

@@ -21,6 +21,16 @@ from rpnx.verify.settings import DEFAULT_TIMEOUT
 Command = Callable[..., Any]
 PATH = click.Path(path_type=Path, readable=False)
 
+
+class _OutputFile(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if str(value).endswith("/"):  # a `Path` forgets the slash, and the folder would become a file
+            self.fail(f"{value!r} is a folder; name a file", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+FILE = _OutputFile(path_type=Path, readable=False)
+
 _PROPERTY_ORDER = "rpnx.property order"
 
 
@@ -159,7 +169,7 @@ def limits(command: Command) -> Command:
         ),
         click.option(
             "--timeout",
-            type=click.FloatRange(0, min_open=True),
+            type=float,
             default=DEFAULT_TIMEOUT,
             metavar="SECONDS",
             help=f"The time for each property [default: {DEFAULT_TIMEOUT:.0f}].",

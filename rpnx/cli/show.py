@@ -12,7 +12,7 @@ from rpnx.ir.errors import InputError, Location, suggestion
 
 
 @click.command("show")
-@click.option("-o", "--output", type=options.PATH, metavar="FILE", help="A .svg, .png, .pdf or .dot file.")
+@click.option("-o", "--output", type=options.FILE, metavar="FILE", help="A .svg, .png, .pdf or .dot file.")
 @click.option("--net-only", is_flag=True, help="Leave the rules out.")
 @click.option("--rule", metavar="NAME", help="Draw only this rule.")
 @click.option("--states", is_flag=True, help="Draw the state graph, if it is small.")

@@ -32,7 +32,7 @@ _DEFAULT_STEPS = 20
 @click.option("--pick", is_flag=True, help="Pick each step from a menu; with --replay, from where the trace ends.")
 @click.option("--replay", type=options.PATH, metavar="FILE", help="Replay what `check --json` or --save wrote.")
 @click.option("--result", metavar="WHICH", help="Which result of `check` to replay: its number or its property.")
-@click.option("--save", type=options.PATH, metavar="FILE", help="Save the run as JSON.")
+@click.option("--save", type=options.FILE, metavar="FILE", help="Save the run as JSON.")
 @options.as_json
 def command(
     source: options.Source,

@@ -12,11 +12,12 @@ from rpnx.backends.registry import TARGETS
 from rpnx.cli import console, options
 from rpnx.files import write_output
 from rpnx.ir.formula import Property
+from rpnx.verify.translation import left_out
 
 
 @click.command("translate", cls=options.AsksProperties)
 @click.option("--to", required=True, type=click.Choice(list(TARGETS), case_sensitive=False), help="The target.")
-@click.option("-o", "--output", type=options.PATH, help="Write this file, not standard output.")
+@click.option("-o", "--output", type=options.FILE, help="Write this file, not standard output.")
 @options.model_files
 @options.properties
 @options.bounds
@@ -33,6 +34,8 @@ def command(source: options.Source, asked: list[Property], to: str, output: Path
     """
     with console.progress("translating"):
         text = api.translate(source.model, to, asked or None, **bounds)
+    omitted = left_out(source.model, to, asked or None)
+    console.warn(f"the property {each.title} is left out, since a {to} file cannot hold it" for each in omitted)
     if output is None or str(output) == "-":
         console.emit(text.encode())
     else:

@@ -48,6 +48,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return "; did you mean " + " or ".join(map(repr, near)) + "?"
     return (
         "; there " + ("is only " if len(words) == 1 else "are ") + ", ".join(map(repr, words))
-        if 0 < len(words) <= 6
+        if 0 < len(words) <= 12
         else ""
     )

@@ -13,7 +13,7 @@ from rpnx.ir.trace import Trace
 from rpnx.report.changes import changes, step_title
 from rpnx.report.explanations import deadlock_reasons
 from rpnx.report.words import counted, plain
-from rpnx.verify.results import Count, Report, Result, StateCount
+from rpnx.verify.results import Count, Report, Result, Run, StateCount
 
 _COLOURS = {"holds": "green", "violated": "red", "unknown": "yellow", "conflict": "magenta", "error": "magenta"}
 _WIDEST_COLUMN = 60
@@ -37,12 +37,24 @@ def report_lines(report: Report) -> Iterator[str]:
         if side_by_side:
             cells = [f"{_coloured(run.verdict)} {_dim(f'{run.seconds:.2f} s')}" for run in result.runs]
         else:
-            cells = [_dim(", ".join(f"{run.checker} {run.seconds:.2f} s" for run in result.runs))]
+            cells = [_dim(", ".join(map(_run_in_brief, result.runs)))]
         rows.append([plain(result.asked.title), _coloured(result.verdict, bold=True), *cells])
     yield from table(rows)
     for result in report.results:
         if details := list(_details(report.model, result)):
             yield from ["", click.style(plain(result.asked.title), bold=True), *details]
+
+
+def _run_in_brief(run: Run) -> str:
+    return f"{run.checker} " + (run.verdict if run.verdict in ("unsupported", "error") else f"{run.seconds:.2f} s")
+
+
+def _remedies(result: Result) -> Iterator[str]:
+    stops = {run.stop for run in result.runs}
+    if raised := [f"--{limit}" for limit in ("timeout", "memory") if limit in stops]:
+        yield f"  A higher {' or '.join(raised)} may decide it."
+    elif stops == {"unsupported"}:
+        yield "  Without --with, rpnx looks for a checker that takes it."
 
 
 def _details(model: Model, result: Result) -> Iterator[str]:
@@ -53,6 +65,8 @@ def _details(model: Model, result: Result) -> Iterator[str]:
     for run in result.runs:
         if run.reason:
             yield f"  {run.checker}: {plain(run.reason)}"
+    if result.verdict == "unknown":
+        yield from _remedies(result)
     if result.trace:
         role = "Witness" if has_witness(result) else "Counterexample"
         yield f"  {role}, {counted(len(result.trace.steps), 'step')}, replayed on the net:"

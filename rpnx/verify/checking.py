@@ -118,7 +118,7 @@ def _shallow_runs(subject: Subject, questions: Sequence[Question]) -> Iterator[t
 def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:
     """Of a race, the winner alone; a loser that failed is only a warning. Without a winner, each one's last word."""
     if not attempts or attempts[-1].stop not in CONCLUSIVE:
-        return list({attempt.checker: attempt for attempt in attempts}.values())
+        return [last for _, last in sorted({attempt.checker: attempt for attempt in attempts}.items())]
     warnings += [f"{attempt.checker} failed: {attempt.reason}" for attempt in attempts if attempt.stop == "error"]
     return attempts[-1:]
 

@@ -45,8 +45,8 @@ def _stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
     """Why there is no answer, with how far the search got."""
     stop: Ending = answer.stop or "error"
     reason = answer.reason or "the checker gave no answer"
-    if answer.states and f"{answer.states:,}" not in reason and str(answer.states) not in reason:
-        reason += f" after {answer.states:,} states"
+    if answer.states and answer.states > 1:
+        reason += f" after {answer.states:,} states" + " of the last round" * bool(progress)
     if progress and stop != "error":
         return "bound" if stop == "unsupported" else stop, f"{reason}; {progress}"
     return stop, reason
@@ -100,8 +100,7 @@ class Inquiry:
         for asked, answer in self._ask(cases, True):
             assert asked is not None
             if answer.holds:
-                searched = f" ({answer.states:,} states)" if answer.states else ""
-                asked.progress = f"{asked.progress}; nothing up to that bound{searched} decides the property"
+                asked.progress = f"{asked.progress}; nothing up to that bound decides the property"
             elif run := self._judged(asked, answer, final=True):
                 yield asked.key, run
 

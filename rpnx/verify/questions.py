@@ -34,4 +34,6 @@ def question(asked: f.Property, simplify: bool) -> Question:
 
 
 def _unreachable(goal: f.Formula, title: str) -> Question:
-    return Question("invariant", f.negation(goal), f"never {title} (a counterexample shows how to reach it)", True)
+    return Question(
+        "invariant", f.negation(goal), f"{title}: asked as unreachable, so a counterexample is a witness", True
+    )

@@ -42,6 +42,14 @@ def translate(model: Model, target: str, properties: Sequence[Property] | None, 
         return emit(_TIGHT)
 
 
+def left_out(model: Model, target: str, properties: Sequence[Property] | None) -> list[Property]:
+    """The properties that `translate` passes over. A flat net is the same whatever it is asked."""
+    wanted = model.properties if properties is None else properties
+    if target in _CHECKER_OF:
+        return [asked for asked in wanted if not _expressible(asked, target)]
+    return [asked for asked in wanted if target != "lola" or asked.kind in ("ltl", "ctl")]
+
+
 def _expressible(asked: Property, target: str) -> Question | None:
     """The property as it was typed if the target takes its logic, else as an invariant if it is one."""
     as_typed = question(asked, simplify=False)
@@ -54,6 +62,6 @@ def _expressible(asked: Property, target: str) -> Question | None:
 def _query(asked: Property, target: str, bounds: Bounds) -> Query:
     put_as = _expressible(asked, target)
     if put_as is None:
-        raise Unsupported(f"{target} cannot express the {asked.kind.upper()} property {asked.title}")
+        raise Unsupported(f"{target} cannot express the {asked.kind.upper()} property {asked.title}; nusmv can")
     formula = put_as.formula if bounds == Bounds() else assuming(put_as.formula, best=False)
     return Query(put_as.logic, formula, put_as.title)

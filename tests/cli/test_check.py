@@ -118,3 +118,25 @@ def test_help_version_and_completion():
         "plain,check"
         in rpnx(env={"_RPNX_COMPLETE": "bash_complete", "COMP_WORDS": "rpnx ch", "COMP_CWORD": "1"}).stdout
     )
+
+
+@pytest.mark.parametrize("target", ["maude", "pnml"])
+def test_translate_says_which_properties_it_leaves_out(target):
+    done = rpnx("translate", ROOT / "examples" / "workers.yaml", "--to", target)
+    assert done.returncode == 0 and "all can always get to work at once is left out" in done.stderr
+
+
+@pytest.mark.parametrize("command", [["translate", "--to", "maude", "-o"], ["check", "--html"], ["show", "-o"]])
+def test_a_folder_is_not_turned_into_a_file(command, tmp_path):
+    done = rpnx(*command, f"{tmp_path}/new/", N1)
+    assert done.returncode == 2 and "is a folder" in done.stderr and not (tmp_path / "new").exists()
+
+
+def test_a_misspelt_command_gets_a_suggestion():
+    done = rpnx("chek", N1)
+    assert done.returncode == 2 and "did you mean 'check'" in done.stderr
+
+
+def test_an_undecided_property_says_what_to_try():
+    lines = rpnx("check", N1, R2, "--ctl", "AG EF t-enabled", "--with", "maude").stdout.splitlines()
+    assert lines[0].endswith("maude unsupported") and "Without --with" in lines[-1]
