@@ -70,6 +70,7 @@ def main() -> None:
     parser.add_argument(
         "--instances", choices=["small", "large"], default="small", help="up to 100,000 states, or more"
     )
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--timeout", type=float, default=30, help="seconds for each formula")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--journal", type=Path, default=Path("results/contest.jsonl"))
@@ -80,7 +81,7 @@ def main() -> None:
     chosen = [
         name for name, known in expected.items() if (known["states"] != "+inf" and known["states"] <= SMALL) == small
     ]
-    pieces = [(name, checker, part) for checker in given.checkers for name in chosen for part in PARTS]
+    pieces = [(name, checker, part) for checker in given.checkers for name in chosen for part in given.parts]
     given.journal.parent.mkdir(parents=True, exist_ok=True)
     with given.journal.open("a+") as journal, ProcessPoolExecutor(given.jobs) as pool:
         journal.seek(0)
