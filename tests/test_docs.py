@@ -40,7 +40,8 @@ def comparable(text):
 def test_commands_print_what_is_shown(page, checkout):
     for tool in ("spin", "cc", "nusmv", "z3", "nauty", "dot"):
         require(find(tool), tool)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    folders = [Path(sys.executable).parent, find("spin").path.parent, os.environ["PATH"]]
+    environment = os.environ | {"PATH": os.pathsep.join(map(str, folders))}
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
             done = subprocess.run(

@@ -128,7 +128,8 @@ class Inquiry:
         try:
             trace = self._counterexample(case, answer.path)
         except OutOfTime:
-            return self._ended(case, "timeout", "the time limit was reached while a run was replayed")
+            late = Answer(stop="timeout", reason="the time limit was reached while a run was replayed")
+            return self._ended(case, *_stopped(late, case.progress))
         except ReplayError as error:
             return self._ended(case, "replay", f"its counterexample does not replay: {error}")
         # A checker may find that a formula comes down to `AG f` in this model, and give a path that is not needed.

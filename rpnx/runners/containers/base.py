@@ -88,8 +88,8 @@ def _bootstrap(scratch: Path) -> Path:
         *([f"--hook-dir={merged_usr}"] if merged_usr.is_dir() else []),
         "--variant=apt",
         f"--aptopt={settings}",
-        *(f"--dpkgopt=path-exclude=/usr/share/{folder}/*" for folder in ("doc", "info", "locale", "man")),
-        "--dpkgopt=path-include=/usr/share/doc/*/copyright",
+        # Not dpkg's path-exclude, for which mmdebstrap runs a second program that only an installed one finds.
+        '--customize-hook=cd "$1/usr/share" && find doc info locale man ! -type d ! -name copyright -delete',
         '--customize-hook=rm "$1/etc/apt/apt.conf.d/99mmdebstrap"',  # a proxy's address may hold a password
         SUITE,
         scratch / "base.tar",
