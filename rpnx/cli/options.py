@@ -65,9 +65,10 @@ def model_files(command: Command) -> Command:
     ) -> Any:
         from rpnx.frontends.loading import input_files
 
-        model = api.load(files, parameters=_parameters(settings), capacity=capacity, surplus=surplus, net=net)
+        parameters, inputs = _parameters(settings), input_files(files)
+        model = api.load(inputs, parameters=parameters, capacity=capacity, surplus=surplus, net=net)
         console.warn(model.warnings)
-        return command(source=Source(model, input_files(files)), **rest)
+        return command(source=Source(model, inputs), **rest)
 
     return _with(
         loaded,

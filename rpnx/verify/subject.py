@@ -52,11 +52,15 @@ class Subject:
         return Lowering(self.searched)
 
     def first_bounds(self, backend: Backend) -> Bounds:
-        if backend.needs_bounds:
-            bounds = growth.surveyed(self.searched, _SURVEY_WORK, Bounds(2, 1, 1), Bounds(3, 4, 16))
-        else:
-            bounds = growth.generous(self.searched)
-        return growth.with_fixed(bounds, self.settings)
+        return growth.with_fixed(self._surveyed if backend.needs_bounds else self._generous, self.settings)
+
+    @cached_property
+    def _surveyed(self) -> Bounds:
+        return growth.surveyed(self.searched, _SURVEY_WORK, Bounds(2, 1, 1), Bounds(3, 4, 16))
+
+    @cached_property
+    def _generous(self) -> Bounds:
+        return growth.generous(self.searched)
 
 
 def _with_interchangeable_places(model: Model, formulas: Sequence[Formula]) -> Model:
