@@ -42,7 +42,7 @@ def test_a_declaration_counts_unless_the_bytes_belie_it(tmp_path, declared, actu
         (b"a\n\x81", ":2: the byte 0x81"),
         ("abc".encode("utf-16")[:-1], "not valid in utf-16"),
         (b"abc\n\0", ":2: this is no text file"),
-        (gzip.compress(b"<pnml/>"), "compressed"),
+        (gzip.compress(b"<pnml/>", mtime=0), "compressed"),
         (b'<?xml version="1.0" encoding="klingon"?>', "'klingon' is not known"),
         (b'<?xml version="1.0" encoding="zlib"?>', "'zlib' is not known"),
         (b'<?xml version="1.0" encoding="unicode_escape"?>', "'unicode_escape' is not known"),
