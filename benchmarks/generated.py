@@ -16,7 +16,7 @@ from typing import Any
 from hypothesis import HealthCheck, Phase, given, seed, settings
 
 from rpnx.backends.registry import CHECKERS
-from rpnx.frontends.text import write_model
+from rpnx.frontends.yaml import write_model
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.techniques import TECHNIQUES

@@ -34,7 +34,7 @@ def load(
 
 def loads(text: str, *, parameters: Mapping[str, int] | None = None) -> Model:
     """Read a model from YAML text."""
-    from rpnx.frontends.text import parse_model
+    from rpnx.frontends.yaml import parse_model
 
     return parse_model(text, parameters)
 
@@ -52,7 +52,7 @@ def parse_property(model: Model, kind: PropertyKind, text: str = "", *, name: st
 
 def load_properties(model: Model, file: str | Path) -> tuple[Property, ...]:
     """The properties in a file of the Model Checking Contest."""
-    from rpnx.frontends.contest import read_properties
+    from rpnx.frontends.formulas.contest import read_properties
 
     return read_properties(Path(file), model)
 

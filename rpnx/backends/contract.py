@@ -111,6 +111,12 @@ class Workspace(Protocol):
     def read(self, name: str) -> bytes | None:
         """A file that a command wrote, or None if there is none."""
 
+    def remember(self, name: str, recipe: str) -> None:
+        """Keep a file that the C compiler has built, for later runs. `recipe` is all that went into it."""
+
+    def recall(self, name: str, recipe: str) -> bool:
+        """Put the file in the folder, if one was remembered for this recipe and this compiler."""
+
     def run(
         self,
         argv: Sequence[str],

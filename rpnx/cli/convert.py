@@ -45,7 +45,7 @@ def command(source: options.Source, output: Path | None, to: str | None) -> None
 
 
 def _write_yaml(source: options.Source, output: Path | None) -> None:
-    from rpnx.frontends.text import write_model
+    from rpnx.frontends.yaml import write_model
 
     if output:
         write_output(output, write_model(source.model), source.files)

@@ -15,7 +15,7 @@ from rpnx.ir.state import Step
 from rpnx.report import terminal
 from rpnx.report.changes import step_title
 from rpnx.report.words import plain
-from rpnx.verify.simulation import Simulation
+from rpnx.verify.traces.simulation import Simulation
 
 _PAGE = 20
 

@@ -18,7 +18,7 @@ from rpnx.report.explanations import refusal
 from rpnx.report.saved_traces import SavedTrace, read_trace
 from rpnx.report.words import plain
 from rpnx.verify.results import CONFLICT, OK
-from rpnx.verify.simulation import Simulation
+from rpnx.verify.traces.simulation import Simulation
 
 _DEFAULT_STEPS = 20
 

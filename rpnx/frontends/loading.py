@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rpnx.frontends.notices import Notices
-from rpnx.frontends.oddities import with_warnings
 from rpnx.frontends.pnml.reader import RuleFile, read_file
-from rpnx.frontends.xml_file import XmlFile
+from rpnx.frontends.reading.xml_file import XmlFile
+from rpnx.frontends.warnings.notices import Notices
+from rpnx.frontends.warnings.pitfalls import with_warnings
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
 
@@ -92,7 +92,7 @@ def _read(
     path: Path, parameters: Mapping[str, int], net: str | None, notices: Notices
 ) -> tuple[Model, Location] | RuleFile:
     if path.suffix.lower() in _TEXT_SUFFIXES:
-        from rpnx.frontends.text import read_model
+        from rpnx.frontends.yaml import read_model
 
         if net is not None:
             raise InputError("--net chooses among the nets of a PNML file; this file has one net", Location(str(path)))

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import islice
 
-from rpnx.frontends.stock import Stock
+from rpnx.frontends.warnings.available_nodes import AvailableNodes
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.budget import Budget, Exhausted
@@ -31,8 +31,8 @@ _TESTS = ("dangling", "surplus", "nac", "guard", "negative", "capacity")
 
 def deadlock_reasons(model: Model, state: State) -> list[str]:
     """A line `rule: reason` for each rule that does not apply, by its nearest miss. The text is not yet escaped."""
-    stock = cache(lambda: Stock(_as_net(model, state), fires=False))
-    reasons = ((rule.name, _Misses(model, state, rule).nearest(stock)) for rule in model.rules)
+    available = cache(lambda: AvailableNodes(_as_net(model, state), fires=False))
+    reasons = ((rule.name, _Misses(model, state, rule).nearest(available)) for rule in model.rules)
     return [f"{name}: {reason}" for name, reason in reasons if reason]
 
 
@@ -68,7 +68,7 @@ class _Misses:
         self.size = len(state.structure.places) + len(state.structure.copies)
         self.budget = Budget()
 
-    def nearest(self, stock: Callable[[], Stock]) -> str | None:
+    def nearest(self, available: Callable[[], AvailableNodes]) -> str | None:
         """None if the rule applies."""
         blocked: list[tuple[Match, Obstacle]] = []
         with suppress(Exhausted):
@@ -86,8 +86,8 @@ class _Misses:
             outlines.extend(self._matches(self.outline))
         if short := [match for match in outlines if self._shortfall(match)]:
             return self._too_few(min(short, key=lambda match: sum(self._shortfall(match).values())))
-        if need := stock().lack(self.outline):
-            return f"no match: {stock().cause(need)}"
+        if need := available().lack(self.outline):
+            return f"no match: {available().cause(need)}"
         with suppress(Exhausted):
             if not outlines and (unjoined := self._unjoined()):
                 return unjoined

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeVar, cast, get_args
 
-from rpnx.frontends.decoding import read_text
-from rpnx.frontends.limits import MAX_DIGITS
+from rpnx.frontends.reading.decoding import read_text
+from rpnx.frontends.reading.limits import MAX_DIGITS
 from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.ir.model import Model
 from rpnx.ir.net import RENEW_FUNCTIONS, ArcKind, Renew

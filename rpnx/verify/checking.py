@@ -10,14 +10,15 @@ from rpnx.backends import registry
 from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
-from rpnx.verify import choice, inquiry, scheduling
-from rpnx.verify.questions import Question, question
+from rpnx.verify.bounds import refinement
+from rpnx.verify.obligations import Obligation, obligation
+from rpnx.verify.portfolio import choice, scheduling
+from rpnx.verify.portfolio.scheduling import A
 from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
-from rpnx.verify.scheduling import A
-from rpnx.verify.session import Session
+from rpnx.verify.running.checker_run import CheckerRun
+from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.settings import Settings
-from rpnx.verify.shortening import shortened
-from rpnx.verify.subject import Subject
+from rpnx.verify.traces.shortening import shortened
 
 _SHALLOW_SHARE = 0.25
 _LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}
@@ -26,37 +27,37 @@ _LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}
 def check(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
     names = choice.named(checkers)
     _check_options(settings)
-    subject = Subject(model, settings, [asked.formula for asked in properties])
-    questions = [question(asked, "simplification" not in settings.without) for asked in properties]
+    prepared = PreparedModel(model, settings, [asked.formula for asked in properties])
+    obligations = [obligation(asked, "simplification" not in settings.without) for asked in properties]
 
     def work(name: str, keys: Collection[int], seconds: float, memory: int, cancel: Event) -> Iterator[tuple[int, Run]]:
         backend = registry.backend(name)
         taken = {}
         for key in keys:
             # A checker that is named gets CTL only if it declares CTL, whatever the formula comes down to.
-            logic = "ctl" if names and properties[key].kind == "ctl" else questions[key].logic
+            logic = "ctl" if names and properties[key].kind == "ctl" else obligations[key].logic
             if logic in backend.logics:
-                taken[key] = questions[key]
+                taken[key] = obligations[key]
             else:
                 yield key, Run(name, "unsupported", reason=f"it does not check {_LOGICS[logic]}")
         if taken:
-            yield from inquiry.Inquiry(Session(subject, backend, seconds, memory, cancel)).decide(taken)
+            yield from refinement.Refinement(CheckerRun(prepared, backend, seconds, memory, cancel)).decide(taken)
 
     warnings = list(model.warnings)
     if names:
-        choice.insist_on(subject, names)
+        choice.insist_on(prepared, names)
         runs = scheduling.run_all(names, range(len(properties)), work, settings)
     else:
-        runs = {key: [run] for key, run in _shallow_runs(subject, questions) if run.stop in CONCLUSIVE}
-        left = {key: asked.logic for key, asked in enumerate(questions) if key not in runs}
+        runs = {key: [run] for key, run in _shallow_runs(prepared, obligations) if run.stop in CONCLUSIVE}
+        left = {key: asked.logic for key, asked in enumerate(obligations) if key not in runs}
         entrants = [
             (name, [key for key, logic in left.items() if logic in registry.backend(name).logics])
-            for name in (choice.portfolio(subject, left.values()) if left else ())
+            for name in (choice.portfolio(prepared, left.values()) if left else ())
         ]
         runs |= {
             key: _worth_showing(found, warnings) for key, found in scheduling.race(entrants, work, settings).items()
         }
-    results = [_result(subject, asked, questions[key], runs.get(key, [])) for key, asked in enumerate(properties)]
+    results = [_result(prepared, asked, obligations[key], runs.get(key, [])) for key, asked in enumerate(properties)]
     return Report(model, tuple(results), tuple(dict.fromkeys(warnings)))
 
 
@@ -68,7 +69,7 @@ def count_states(
     if up_to_isomorphism:
         names = names or ["builtin"]
         settings = replace(settings, options={**settings.options, "builtin": {"count": "up-to-isomorphism"}})
-    subject = Subject(model, settings, () if up_to_isomorphism else None)
+    prepared = PreparedModel(model, settings, () if up_to_isomorphism else None)
 
     def work(name: str, _: Collection[int], seconds: float, memory: int, cancel: Event) -> Iterator[tuple[int, Count]]:
         backend = registry.backend(name)
@@ -78,17 +79,17 @@ def count_states(
                 Count(name, "unsupported", reason=f"it does not count {'classes of ' * up_to_isomorphism}states"),
             )
         else:
-            yield 0, inquiry.count(Session(subject, backend, seconds, memory, cancel))
+            yield 0, refinement.count(CheckerRun(prepared, backend, seconds, memory, cancel))
 
     warnings = list(model.warnings)
     if names:
-        choice.insist_on(subject, names)
+        choice.insist_on(prepared, names)
         runs = scheduling.run_all(names, [0], work, settings)[0]
     else:
-        session = _shallow_session(subject)
-        runs = [inquiry.count(session)] if session else []
+        checker_run = _shallow_checker_run(prepared)
+        runs = [refinement.count(checker_run)] if checker_run else []
         if not runs or runs[0].stop != "done":
-            entrants = [(name, [0]) for name in choice.portfolio(subject, ["count"])]
+            entrants = [(name, [0]) for name in choice.portfolio(prepared, ["count"])]
             runs = _worth_showing(scheduling.race(entrants, work, settings)[0], warnings)
     return StateCount(tuple(runs), tuple(warnings))
 
@@ -101,18 +102,18 @@ def _check_options(settings: Settings) -> None:
             registry.backend(name).check_option(option, value)
 
 
-def _shallow_session(subject: Subject) -> Session | None:
-    settings = subject.settings
+def _shallow_checker_run(prepared: PreparedModel) -> CheckerRun | None:
+    settings = prepared.settings
     if "shallow-search" in settings.without or settings.runner == "docker" or settings.keep:
         return None  # it would leave nothing to keep, and use no container
     from rpnx.backends.builtin import SHALLOW
 
-    return Session(subject, SHALLOW, settings.timeout * _SHALLOW_SHARE, settings.memory, Event())
+    return CheckerRun(prepared, SHALLOW, settings.timeout * _SHALLOW_SHARE, settings.memory, Event())
 
 
-def _shallow_runs(subject: Subject, questions: Sequence[Question]) -> Iterator[tuple[int, Run]]:
-    if session := _shallow_session(subject):
-        yield from inquiry.Inquiry(session).decide(dict(enumerate(questions)))
+def _shallow_runs(prepared: PreparedModel, obligations: Sequence[Obligation]) -> Iterator[tuple[int, Run]]:
+    if checker_run := _shallow_checker_run(prepared):
+        yield from refinement.Refinement(checker_run).decide(dict(enumerate(obligations)))
 
 
 def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:
@@ -123,8 +124,8 @@ def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:
     return attempts[-1:]
 
 
-def _result(subject: Subject, asked: Property, put_as: Question, runs: list[Run]) -> Result:
+def _result(prepared: PreparedModel, asked: Property, put_as: Obligation, runs: list[Run]) -> Result:
     trace = min((run.trace for run in runs if run.trace), key=lambda found: len(found.steps), default=None)
-    if trace and "shortening" not in subject.settings.without:
-        trace = shortened(subject.model, put_as, trace)
+    if trace and "shortening" not in prepared.settings.without:
+        trace = shortened(prepared.model, put_as, trace)
     return Result(asked, tuple(runs), trace)

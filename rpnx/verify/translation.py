@@ -11,8 +11,8 @@ from rpnx.ir.errors import InputError, Unsupported, suggestion
 from rpnx.ir.formula import DEADLOCK_FREE, Property
 from rpnx.ir.model import Model
 from rpnx.lowering.pipeline import Lowering
-from rpnx.verify import growth
-from rpnx.verify.questions import Question, question
+from rpnx.verify.bounds import growth
+from rpnx.verify.obligations import Obligation, obligation
 from rpnx.verify.settings import Settings
 
 _SURVEY_WORK = 400_000
@@ -50,12 +50,12 @@ def left_out(model: Model, target: str, properties: Sequence[Property] | None) -
     return [asked for asked in wanted if target != "lola" or asked.kind in ("ltl", "ctl")]
 
 
-def _expressible(asked: Property, target: str) -> Question | None:
+def _expressible(asked: Property, target: str) -> Obligation | None:
     """The property as it was typed if the target takes its logic, else as an invariant if it is one."""
-    as_typed = question(asked, simplify=False)
+    as_typed = obligation(asked, simplify=False)
     if target not in _CHECKER_OF or as_typed.logic in registry.backend(_CHECKER_OF[target]).logics:
         return as_typed
-    simpler = question(asked, simplify=asked.kind != "ctl")
+    simpler = obligation(asked, simplify=asked.kind != "ctl")
     return simpler if simpler.logic == "invariant" else None
 
 

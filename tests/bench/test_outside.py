@@ -5,7 +5,7 @@ from rpnx.bench.config import read_configs
 from rpnx.bench.execution.measuring import measure
 from rpnx.ir.bounds import Bounds
 from rpnx.runners.containers import images
-from rpnx.verify.subject import Subject
+from rpnx.verify.running.prepared_model import PreparedModel
 from tests.bench.setups import config, shell_tool
 from tests.runners.programs import require_images
 
@@ -112,7 +112,7 @@ def test_a_tool_in_its_own_image(tmp_path):
 
 
 def test_bounds_grow_until_the_flat_net_is_the_whole_model(tmp_path, explorer, monkeypatch):
-    monkeypatch.setattr(Subject, "first_bounds", lambda *_: Bounds(1, 1, 4))
+    monkeypatch.setattr(PreparedModel, "first_bounds", lambda *_: Bounds(1, 1, 4))
     (tmp_path / "m.yaml").write_text(DOUBLING)
     ((record, files),) = run(tmp_path, explorer, models=[{"files": "m.yaml"}], properties=["states"])
     assert record.states == rpnx.states(rpnx.loads(DOUBLING), checkers="builtin").states

@@ -16,7 +16,7 @@ from rpnx.cli import rpnx as command_line
 from rpnx.ir import formula as f
 from rpnx.lowering.pipeline import Lowering
 from rpnx.lowering.system import Linear
-from rpnx.verify.workspace import Folder
+from rpnx.verify.running.work_folder import WorkFolder
 from tests.needs import ROOT, require_checker
 
 PAIRS = """
@@ -76,14 +76,14 @@ def test_a_maude_file_with_a_wrong_weight_is_exit_4(tmp_path, monkeypatch):
 @pytest.mark.parametrize("checker", ["maude", "spin", "nusmv"])
 def test_a_file_that_does_not_parse_is_exit_5(checker, tmp_path, monkeypatch):
     require_checker(checker)
-    write = Folder.write
+    write = WorkFolder.write
 
     def damaged(folder, name, content):
         if name.endswith((".maude", ".pml", ".smv")):
             content = content.replace("(", "((", 100)
         write(folder, name, content)
 
-    monkeypatch.setattr(Folder, "write", damaged)
+    monkeypatch.setattr(WorkFolder, "write", damaged)
     assert (
         exit_code(tmp_path, "check", "--invariant", "tokens(a) + 2 * tokens(b) <= 4 & enabled", "--with", checker) == 5
     )

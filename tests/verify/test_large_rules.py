@@ -11,15 +11,15 @@ from rpnx.ir.state import Firing
 from rpnx.ir.trace import Path, Trace
 from rpnx.lowering.effort import Effort
 from rpnx.lowering.grounding import Grounding, Slots
-from rpnx.verify import growth
-from rpnx.verify.evidence import refutation
-from rpnx.verify.inquiry import Inquiry
-from rpnx.verify.questions import question
-from rpnx.verify.replay import replay
-from rpnx.verify.session import Session
+from rpnx.verify.bounds import growth
+from rpnx.verify.bounds.refinement import Refinement
+from rpnx.verify.obligations import obligation
+from rpnx.verify.running.checker_run import CheckerRun
+from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.settings import Settings
-from rpnx.verify.shortening import shortened
-from rpnx.verify.subject import Subject
+from rpnx.verify.traces.refutation import refutation
+from rpnx.verify.traces.replay import replay
+from rpnx.verify.traces.shortening import shortened
 
 
 def listed(form, count, between=", "):
@@ -52,24 +52,24 @@ def test_a_counterexample_does_not_wait_for_the_matches_at_its_end():
 
 
 def test_shortening_gives_up_and_keeps_the_trace(monkeypatch):
-    monkeypatch.setattr("rpnx.verify.shortening._MOST_MATCHING", 1000)
-    monkeypatch.setattr("rpnx.verify.replay._MOST_TRIES_FOR_DEADLOCK", 1000)
+    monkeypatch.setattr("rpnx.verify.traces.shortening._MOST_MATCHING", 1000)
+    monkeypatch.setattr("rpnx.verify.traces.replay._MOST_TRIES_FOR_DEADLOCK", 1000)
     trace = replay(ENDLESS, BURN_ALL)
-    asked = question(rpnx.parse_property(ENDLESS, "invariant", "tokens(fuel) > 0"), simplify=False)
+    asked = obligation(rpnx.parse_property(ENDLESS, "invariant", "tokens(fuel) > 0"), simplify=False)
     assert shortened(ENDLESS, asked, trace) == trace
 
 
 def test_ltl_looks_for_a_deadlock_that_was_not_evident():
     model = fruitless(3, 2)
     trace = replay(model, Path((Firing(*model.initial.structure.copies),) * 2))
-    asked = question(rpnx.parse_property(model, "ltl", "F tokens(B) == 1"), simplify=False)
+    asked = obligation(rpnx.parse_property(model, "ltl", "F tokens(B) == 1"), simplify=False)
     assert trace.deadlock and refutation(model, asked, Trace(trace.states, trace.steps)) == trace
 
 
 def test_the_time_limit_ends_the_check_of_a_counterexample():
     claim = Backend("claim", frozenset({"invariant"}), (), lambda *_: (pair for pair in [(0, Answer(False, BURN_ALL))]))
-    session = Session(Subject(ENDLESS, Settings()), claim, 0.1, 2**30, Event())
-    ((_, run),) = Inquiry(session).decide({0: question(DEADLOCK_FREE, simplify=False)})
+    checker_run = CheckerRun(PreparedModel(ENDLESS, Settings()), claim, 0.1, 2**30, Event())
+    ((_, run),) = Refinement(checker_run).decide({0: obligation(DEADLOCK_FREE, simplify=False)})
     assert (run.verdict, run.stop) == ("unknown", "timeout") and "replayed" in run.reason
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from rpnx.runners.command import Cancelled
-from rpnx.verify import scheduling
+from rpnx.verify.portfolio import scheduling
 from rpnx.verify.results import Attempt
 from rpnx.verify.settings import Settings
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import islice
 
+from rpnx.automata.buchi import buchi
+from rpnx.automata.components import components
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.predicates import Test, compiled, predicate
 from rpnx.ir import formula as f
-from rpnx.ir.automaton import buchi
 from rpnx.ir.budget import Budget
-from rpnx.ir.components import components
 from rpnx.ir.trace import Path
 
 _Successors = Callable[[int], Iterable[int]]

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from rpnx.backends.chains import batches
+from rpnx.backends.long_lists import batches
 from rpnx.backends.maude import terms
 from rpnx.backends.maude.clause import WHOLE, Clause, Need, Statement
 from rpnx.backends.maude.configuration import Configuration

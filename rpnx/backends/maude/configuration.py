@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rpnx.backends.chains import batches
+from rpnx.backends.long_lists import batches
 from rpnx.backends.maude.layout import Slot
 from rpnx.backends.maude.terms import call
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rpnx.backends.chains import batches
+from rpnx.backends.long_lists import batches
 from rpnx.backends.maude import terms
 from rpnx.backends.maude.configuration import Configuration
 from rpnx.backends.maude.layout import Layout, Slot

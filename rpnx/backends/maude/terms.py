@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from rpnx.backends.chains import bracketed
+from rpnx.backends.long_lists import bracketed
 from rpnx.ir.formula import RELATIONS, Matched, Relation, Sum
 
 TRUE, FALSE = "true", "false"

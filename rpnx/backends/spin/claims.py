@@ -50,7 +50,7 @@ def claim(position: int, query: Query, system: System, expressions: Expressions)
 
 
 def _automaton(position: int, query: Query, formula: f.Formula, expressions: Expressions) -> Claim:
-    from rpnx.ir.automaton import buchi
+    from rpnx.automata.buchi import buchi
 
     automaton = buchi(f.negation(formula))
     labels = [f"accept_{n}" if n in automaton.accepting else f"state_{n}" for n in range(len(automaton.edges))]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from rpnx.backends.chains import bracketed
+from rpnx.backends.long_lists import bracketed
 from rpnx.backends.templating import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported

@@ -12,8 +12,8 @@ from rpnx.bench.config.fields import entries, located, name_in
 from rpnx.bench.config.goals import read_goals
 from rpnx.bench.config.models import MODEL_KEYS, read_models
 from rpnx.bench.experiment import STATES, Checker, Experiment, Instance, Limits, Outside, Trial
-from rpnx.frontends.yaml_file import read_yaml
-from rpnx.frontends.yaml_nodes import Node, check_version
+from rpnx.frontends.reading.yaml_file import read_yaml
+from rpnx.frontends.reading.yaml_nodes import Node, check_version
 from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.runners.containers import images
 from rpnx.verify.settings import RunnerName, parse_size

@@ -9,7 +9,7 @@ from pathlib import Path
 from rpnx.backends import registry
 from rpnx.bench.config.fields import entries, located, name_in, one_or_more, path_in
 from rpnx.bench.experiment import STATES, Checker, Outside, Recipe, Shipped
-from rpnx.frontends.yaml_nodes import Node
+from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.ir.errors import suggestion
 from rpnx.ir.techniques import TECHNIQUES
 

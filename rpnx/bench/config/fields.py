@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rpnx.frontends.yaml_nodes import Node
+from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.ir.errors import InputError
 
 

@@ -10,12 +10,12 @@ from typing import get_args
 from rpnx.bench.config.fields import entries, name_in, path_in
 from rpnx.bench.config.models import Source
 from rpnx.bench.experiment import STATES, Goal
-from rpnx.frontends.contest import read_properties
 from rpnx.frontends.formulas.building import parse_formula
+from rpnx.frontends.formulas.contest import read_properties
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope
-from rpnx.frontends.text.declarations import source_of
-from rpnx.frontends.yaml_nodes import Node
+from rpnx.frontends.reading.yaml_nodes import Node
+from rpnx.frontends.yaml.declarations import source_of
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 
 _PROPERTY_KINDS: tuple[PropertyKind, ...] = get_args(PropertyKind)

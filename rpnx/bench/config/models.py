@@ -11,7 +11,7 @@ from rpnx.bench.config.fields import entries, located, name_in, one_or_more, pat
 from rpnx.bench.experiment import Instance
 from rpnx.frontends.families import FAMILIES
 from rpnx.frontends.loading import load
-from rpnx.frontends.yaml_nodes import Node
+from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.ir.errors import suggestion
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
 

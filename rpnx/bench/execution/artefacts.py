@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from rpnx.frontends.text import write_model
+from rpnx.frontends.yaml import write_model
 from rpnx.ir.model import Model
 from rpnx.verify.results import Attempt
 

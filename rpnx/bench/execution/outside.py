@@ -19,11 +19,11 @@ from rpnx.ir.bounds import BoundKind, Bounds
 from rpnx.ir.formula import Enabled
 from rpnx.ir.model import Model
 from rpnx.runners.command import Command, Outcome, Provenance, Runner
-from rpnx.verify import growth
+from rpnx.verify.bounds import growth
 from rpnx.verify.results import Count, Ending, Run, Usage
-from rpnx.verify.session import Session
+from rpnx.verify.running.checker_run import CheckerRun
+from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.settings import Settings
-from rpnx.verify.subject import Subject
 
 _NUMBER = re.compile(r"[0-9]+|(?P<rounded>[0-9]+(\.[0-9]+)?[eE]\+?[0-9]{1,4})")
 
@@ -44,15 +44,17 @@ def _inquire(trial: Trial, adapter: _Adapter, model: Model, keep: Path) -> tuple
     limits = trial.limits
     settings = Settings(limits.timeout, limits.memory, trial.runner, limits.pool, limits.max_tokens, keep=keep)
     settings = replace(settings, without=frozenset({"slicing"}))
-    subject = _Hosted(model, settings, adapter.tool.image)
+    prepared = _Hosted(model, settings, adapter.tool.image)
     backend = Backend("tool", frozenset({"invariant"}), ("tool",), adapter.answer, needs_bounds=True)
-    bounds, deadline = subject.first_bounds(backend), time.monotonic() + limits.timeout
+    bounds, deadline = prepared.first_bounds(backend), time.monotonic() + limits.timeout
     while True:
-        session = Session(subject, backend, limits.timeout, limits.memory, Event())
-        ((_, answer, seconds),) = session.ask(bounds, [Query("invariant", Enabled(), "deadlock-free", limits.timeout)])
+        checker_run = CheckerRun(prepared, backend, limits.timeout, limits.memory, Event())
+        ((_, answer, seconds),) = checker_run.ask(
+            bounds, [Query("invariant", Enabled(), "deadlock-free", limits.timeout)]
+        )
         # A cut-off marking is dead, so a net without a dead marking passes no bound.
         if answer.stop or not adapter.may_cut_off or (answer.holds and trial.goal.kind == "deadlock-free"):
-            return answer, seconds, bounds, session.usage
+            return answer, seconds, bounds, checker_run.usage
         search = _search_for_overflow(model, settings, bounds)
         if search.stop:
             reason = f"the flat net may pass a bound, and rpnx could not rule that out: {search.reason}"
@@ -62,14 +64,14 @@ def _inquire(trial: Trial, adapter: _Adapter, model: Model, keep: Path) -> tuple
             if search.overflow.kind not in bounds.fixed and time.monotonic() < deadline:
                 bounds = growth.grown(bounds, [search.overflow.kind], ())
                 continue
-        return answer, seconds, bounds, session.usage
+        return answer, seconds, bounds, checker_run.usage
 
 
 def _search_for_overflow(model: Model, settings: Settings, bounds: Bounds) -> Answer:
-    subject = Subject(model, replace(settings, runner="local", keep=None))
-    session = Session(subject, registry.backend("saturation"), settings.timeout, settings.memory, Event())
+    prepared = PreparedModel(model, replace(settings, runner="local", keep=None))
+    checker_run = CheckerRun(prepared, registry.backend("saturation"), settings.timeout, settings.memory, Event())
     strict = bounds._replace(fixed=frozenset(get_args(BoundKind)))
-    ((_, answer, _),) = session.ask(strict, [Query("count", seconds=settings.timeout)])
+    ((_, answer, _),) = checker_run.ask(strict, [Query("count", seconds=settings.timeout)])
     return answer
 
 
@@ -108,7 +110,7 @@ class _Adapter:
         return Answer(holds=holds)
 
 
-class _Hosted(Subject):
+class _Hosted(PreparedModel):
     def __init__(self, model: Model, settings: Settings, image: str | None) -> None:
         super().__init__(model, settings)
         self._image = image

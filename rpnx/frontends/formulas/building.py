@@ -10,7 +10,7 @@ from rpnx.frontends.formulas.lexer import Lexeme, Source
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope, SumBuilder
 from rpnx.frontends.formulas.syntax import TOO_DEEP, Tree, parse
-from rpnx.frontends.limits import MAX_FORMULA_DEPTH
+from rpnx.frontends.reading.limits import MAX_FORMULA_DEPTH
 from rpnx.ir import formula as f
 
 Logic = Literal["invariant", "reachable", "guard", "ltl", "ctl"]

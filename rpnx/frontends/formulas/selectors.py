@@ -8,19 +8,19 @@ from functools import cached_property
 
 from rpnx.frontends.formulas.lexer import Lexeme, Source, as_known, quote, unquote
 from rpnx.frontends.formulas.syntax import Tree
-from rpnx.frontends.sorts import Node, Sort, sort_of
+from rpnx.frontends.place_or_transition import Node, NodeType, type_of
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import Compare, Formula, Quantity, Selection, Sum, all_of
 from rpnx.ir.model import Model
 from rpnx.ir.net import UNBOUNDED, Net, Place, Transition
 
-_OTHER: dict[Sort, Sort] = {"place": "transition", "transition": "place"}
+_OTHER: dict[NodeType, NodeType] = {"place": "transition", "transition": "place"}
 
 
-def _names(nodes: Iterable[Node]) -> dict[Sort, set[str]]:
-    names: dict[Sort, set[str]] = {"place": set(), "transition": set()}
+def _names(nodes: Iterable[Node]) -> dict[NodeType, set[str]]:
+    names: dict[NodeType, set[str]] = {"place": set(), "transition": set()}
     for node in nodes:
-        names[sort_of(node)].add(node.name)
+        names[type_of(node)].add(node.name)
     return names
 
 
@@ -49,12 +49,12 @@ class Vocabulary:
         return cls(model.net, created, in_rules, list(model.rule))
 
     @cached_property
-    def live_names(self) -> dict[Sort, set[str]]:
+    def live_names(self) -> dict[NodeType, set[str]]:
         """The names that a live node can have."""
         return _names((*self._net.places, *self._net.transitions, *self._created))
 
     @cached_property
-    def _names_in_rules(self) -> dict[Sort, set[str]]:
+    def _names_in_rules(self) -> dict[NodeType, set[str]]:
         return _names(self._in_rules)
 
     def rules(self, source: Source, selectors: Tree) -> tuple[str, ...]:
@@ -67,8 +67,8 @@ class Vocabulary:
             names.append(name)
         return tuple(dict.fromkeys(names))
 
-    def selection(self, source: Source, selectors: Tree, sort: Sort) -> Selection:
-        parts = [self._select(source, selector, sort) for selector in selectors.branches]
+    def selection(self, source: Source, selectors: Tree, node_type: NodeType) -> Selection:
+        parts = [self._select(source, selector, node_type) for selector in selectors.branches]
         names = dict.fromkeys(name for part in parts for name in part.names)
         return Selection(tuple(names), tuple(dict.fromkeys(node for part in parts for node in part.ids)))
 
@@ -84,53 +84,53 @@ class Vocabulary:
             for selection, count in wanted.items()
         )
 
-    def _initial(self, sort: Sort) -> dict[str, Place] | dict[str, Transition]:
-        return self._net.place if sort == "place" else self._net.transition
+    def _initial(self, node_type: NodeType) -> dict[str, Place] | dict[str, Transition]:
+        return self._net.place if node_type == "place" else self._net.transition
 
-    def _select(self, source: Source, selector: Tree, sort: Sort) -> Selection:
+    def _select(self, source: Source, selector: Tree, node_type: NodeType) -> Selection:
         if len(selector.lexemes) > 1:
-            return self._as_in_the_paper(source, selector, sort)
+            return self._as_in_the_paper(source, selector, node_type)
         lexeme = selector.lexemes[0]
         word, by_id = _spelled(source, lexeme), lexeme.text.startswith("#")
-        if word not in self._initial(sort):
-            word = as_known(word, self.live_names[sort])
-        if found := self._find(word, by_id, sort):
+        if word not in self._initial(node_type):
+            word = as_known(word, self.live_names[node_type])
+        if found := self._find(word, by_id, node_type):
             return found
         # Traces show a place whose name repeats as `A#3`.
         name, _, tail = word.rpartition("#")
-        if not by_id and (node := self._initial(sort).get(tail)) and node.name == name:
+        if not by_id and (node := self._initial(node_type).get(tail)) and node.name == name:
             return Selection(ids=(tail,))
-        raise source.error(self._not_found(word, by_id, sort), lexeme.offset)
+        raise source.error(self._not_found(word, by_id, node_type), lexeme.offset)
 
-    def _find(self, word: str, by_id: bool, sort: Sort) -> Selection | None:
-        if not by_id and word in self.live_names[sort]:
+    def _find(self, word: str, by_id: bool, node_type: NodeType) -> Selection | None:
+        if not by_id and word in self.live_names[node_type]:
             return Selection(names=(word,))
-        if word in self._initial(sort):
+        if word in self._initial(node_type):
             return Selection(ids=(word,))
-        return Selection(names=(word,)) if not by_id and word in self._names_in_rules[sort] else None
+        return Selection(names=(word,)) if not by_id and word in self._names_in_rules[node_type] else None
 
-    def _not_found(self, word: str, by_id: bool, sort: Sort) -> str:
-        if self._find(word, by_id, _OTHER[sort]):
-            return f"{word!r} is a {_OTHER[sort]}, but a {sort} is needed here"
+    def _not_found(self, word: str, by_id: bool, node_type: NodeType) -> str:
+        if self._find(word, by_id, _OTHER[node_type]):
+            return f"{word!r} is a {_OTHER[node_type]}, but a {node_type} is needed here"
         if not by_id and word in self._rules:
-            return f"{word!r} is a rule, but a {sort} is needed here; applicable(...) asks about rules"
+            return f"{word!r} is a rule, but a {node_type} is needed here; applicable(...) asks about rules"
         for node in self._in_rules:
-            if node.id == word and sort_of(node) == sort:
-                return f"only a rule has a {sort} with the id {word!r}; select it by its name, {quote(node.name)}"
+            if node.id == word and type_of(node) == node_type:
+                return f"only a rule has a {node_type} with the id {word!r}; select it by its name, {quote(node.name)}"
         if by_id:
-            return f"no {sort} of the net has the id {word!r}{suggestion(word, self._initial(sort))}"
-        near = suggestion(word, self.live_names[sort] | self._names_in_rules[sort])
-        return f"no {sort} is named {word!r}{near}"
+            return f"no {node_type} of the net has the id {word!r}{suggestion(word, self._initial(node_type))}"
+        near = suggestion(word, self.live_names[node_type] | self._names_in_rules[node_type])
+        return f"no {node_type} is named {word!r}{near}"
 
-    def _as_in_the_paper(self, source: Source, selector: Tree, sort: Sort) -> Selection:
+    def _as_in_the_paper(self, source: Source, selector: Tree, node_type: NodeType) -> Selection:
         """`p("A" | 3 | 2147483647)`: name, id and capacity, which must all be one place's."""
         head, name, identifier, capacity = (_spelled(source, lexeme) for lexeme in selector.lexemes)
         offsets = [lexeme.offset for lexeme in selector.lexemes]
-        if head != "p" or sort != "place":
+        if head != "p" or node_type != "place":
             raise source.error('only a place can be written in this form: p("name" | id | capacity)', offsets[0])
         place = self._net.place.get(identifier)
         if place is None:
-            raise source.error(self._not_found(identifier, True, sort), offsets[2])
+            raise source.error(self._not_found(identifier, True, node_type), offsets[2])
         if place.name != name:
             raise source.error(f"the place with the id {identifier!r} is named {place.name!r}", offsets[1])
         if capacity != (actual := str(UNBOUNDED if place.capacity is None else place.capacity)):

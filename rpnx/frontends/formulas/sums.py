@@ -9,7 +9,7 @@ from typing import Protocol
 from rpnx.frontends.formulas.lexer import Lexeme, Source, unquote
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.syntax import Tree, parse
-from rpnx.frontends.limits import MAX_DIGITS
+from rpnx.frontends.reading.limits import MAX_DIGITS
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import Matched, Quantity, Sum
 

@@ -7,7 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rpnx.frontends.formulas.lexer import KEYWORDS, PREDICATES, QUANTITIES, Lexeme, Lexer, Source
-from rpnx.frontends.limits import MAX_FORMULA_DEPTH
+from rpnx.frontends.reading.limits import MAX_FORMULA_DEPTH
 from rpnx.ir.errors import suggestion
 
 if TYPE_CHECKING:

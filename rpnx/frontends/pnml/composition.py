@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects
 from rpnx.frontends.pnml.document import Document, Drawing, Record
-from rpnx.frontends.xml_file import excerpt
+from rpnx.frontends.reading.xml_file import excerpt
+from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.errors import InputError
 
 

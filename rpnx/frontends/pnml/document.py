@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from rpnx.frontends.limits import MAX_ATTRIBUTES
-from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects, extension
-from rpnx.frontends.xml_file import Element, XmlFile, excerpt, local_name
+from rpnx.frontends.reading.limits import MAX_ATTRIBUTES
+from rpnx.frontends.reading.xml_file import Element, XmlFile, excerpt, local_name
+from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.errors import InputError, Location
 
 _NODES = ("place", "transition", *dialects.REFERENCES)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects
 from rpnx.frontends.pnml.document import Drawing, Record
-from rpnx.frontends.xml_file import excerpt
+from rpnx.frontends.reading.xml_file import excerpt
+from rpnx.frontends.warnings.notices import Notices
 
 NOT_COLOURED = "coloured nets are not supported, so unfold it to a P/T net"
 

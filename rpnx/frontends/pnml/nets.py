@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TypeVar, cast
 
-from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects, extension, features
 from rpnx.frontends.pnml.composition import flattened
 from rpnx.frontends.pnml.document import Drawing, Record
-from rpnx.frontends.xml_file import excerpt, integer
+from rpnx.frontends.reading.xml_file import excerpt, integer
+from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.errors import InputError
 from rpnx.ir.net import Arc, ArcKind, Net, Place, Renew, Transition
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from rpnx.frontends.decoding import stem_of
-from rpnx.frontends.notices import Notices
 from rpnx.frontends.pnml import dialects, extension, features
 from rpnx.frontends.pnml.composition import chosen_net
 from rpnx.frontends.pnml.document import Document, Drawing, read_document
 from rpnx.frontends.pnml.nets import build_net
-from rpnx.frontends.xml_file import excerpt, integer
+from rpnx.frontends.reading.decoding import stem_of
+from rpnx.frontends.reading.xml_file import excerpt, integer
+from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule

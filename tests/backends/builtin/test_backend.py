@@ -14,9 +14,9 @@ from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
-from rpnx.verify.replay import replay
 from rpnx.verify.results import Usage
-from rpnx.verify.workspace import Folder
+from rpnx.verify.running.work_folder import WorkFolder
+from rpnx.verify.traces.replay import replay
 
 ENDLESS = Model(Net((Place("p"),), (Transition("T", arcs=(Arc("p", "output"),)),)))
 LIVE = Query("invariant", f.Enabled())
@@ -28,7 +28,7 @@ def query(model, kind, text):
 
 
 def ask(model, *queries, memory=2**31, **fields):
-    with Folder("builtin", runners.runner("local"), memory, float("inf"), Event(), Usage(), None) as folder:
+    with WorkFolder("builtin", runners.runner("local"), memory, float("inf"), Event(), Usage(), None) as folder:
         answers = dict(BACKEND.answer(Task(model, Bounds(), queries, None, memory, **fields), folder))
     return [answers[position] for position in range(len(queries))]
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from rpnx.automata.buchi import buchi
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.reduction import symmetry_for
 from rpnx.backends.builtin.search import Search
@@ -13,15 +14,14 @@ from rpnx.backends.contract import Query
 from rpnx.frontends.families import mesh, philosophers, ring_r2, workers
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
-from rpnx.ir.automaton import buchi
 from rpnx.ir.bounds import Bounds, Overflow, assuming
 from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule
-from rpnx.verify.replay import replay
+from rpnx.verify.traces.replay import replay
 from tests import strategies
-from tests.ir.lassos import satisfies
+from tests.automata.lassos import satisfies
 
 BOUNDS = Bounds(2, 2, 3)
 CUT = None

@@ -10,14 +10,14 @@ from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds
 from rpnx.runners import runner
 from rpnx.verify.results import Usage
-from rpnx.verify.workspace import Folder
+from rpnx.verify.running.work_folder import WorkFolder
 
 COUNT = Query("count")
 NO_BOUNDS = Bounds()
 
 
 def folder():
-    return Folder("maude", runner("local"), 2**31, math.inf, Event(), Usage(), None)
+    return WorkFolder("maude", runner("local"), 2**31, math.inf, Event(), Usage(), None)
 
 
 def ask(model, *queries, bounds=NO_BOUNDS, without=(), through=lambda workspace: workspace):

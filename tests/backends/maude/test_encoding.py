@@ -13,7 +13,7 @@ from rpnx.ir.bounds import Bounds, Overflow, assuming
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule
-from rpnx.verify.replay import replay
+from rpnx.verify.traces.replay import replay
 from tests import strategies
 from tests.backends.maude.asking import COUNT, ask, query, reachable
 

@@ -5,7 +5,7 @@ from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
-from rpnx.verify.replay import replay
+from rpnx.verify.traces.replay import replay
 from tests.backends.nusmv.asking import CHAIN, COUNT, Folder, ask, plain_net, query
 
 AT_THE_END = {

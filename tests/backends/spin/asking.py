@@ -13,7 +13,7 @@ from rpnx.ir.bounds import Bounds
 from rpnx.lowering.pipeline import Lowering
 from rpnx.lowering.system import Constraint, GuardedStep, Linear, System, Variable
 from rpnx.verify.results import Usage
-from rpnx.verify.workspace import Folder
+from rpnx.verify.running.work_folder import WorkFolder
 
 COUNT = Query("count")
 DEADLOCK_FREE = Query("invariant", f.Enabled())
@@ -70,7 +70,7 @@ class Recorder:
 
 @contextmanager
 def workspace(memory=2**32, fault=None):
-    with Folder("spin", runners.runner("local"), memory, inf, Event(), Usage(), None) as folder:
+    with WorkFolder("spin", runners.runner("local"), memory, inf, Event(), Usage(), None) as folder:
         yield Recorder(folder, fault)
 
 

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from rpnx.frontends.contest import read_properties
+from rpnx.frontends.formulas.contest import read_properties
 from rpnx.frontends.loading import load
 from rpnx.ir.errors import InputError
 from rpnx.ir.semantics import steps, successor

@@ -1,6 +1,0 @@
-"""The YAML model format of docs/yaml.md."""
-
-from rpnx.frontends.text.reader import parse_model, read_model
-from rpnx.frontends.text.writer import write_model
-
-__all__ = ["parse_model", "read_model", "write_model"]

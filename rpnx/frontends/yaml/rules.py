@@ -1,0 +1,169 @@
+"""From what a rule keeps, deletes and creates to its L, R and NACs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from rpnx.frontends.formulas.building import parse_formula
+from rpnx.frontends.formulas.lexer import Source, as_known
+from rpnx.frontends.formulas.sums import Scope, parse_sum
+from rpnx.frontends.yaml.arcs import Term, parse_arrow
+from rpnx.frontends.yaml.catalogue import Catalogue, WrittenRule
+from rpnx.frontends.yaml.declarations import Declaration, Places, read_place, read_transition, source_of, split_key
+from rpnx.ir.errors import suggestion
+from rpnx.ir.formula import TRUE, Formula
+from rpnx.ir.net import Net, Place, Transition
+from rpnx.ir.rule import Rule, Update
+
+
+def read_rule(written: WrittenRule, catalogue: Catalogue) -> Rule:
+    return _RuleReader(written, catalogue).read()
+
+
+def _which_one(place: Place) -> str:
+    return f"write {place.name}#{place.id} for the rule's place of this name, or {place.name}#other for another"
+
+
+class _Part:
+    """The places of a rule or of one NAC. Mentioning a name that the model has adds a place of that name."""
+
+    def __init__(self, catalogue: Catalogue, places: Iterable[Place] = ()) -> None:
+        self.catalogue = catalogue
+        self.places = Places()
+        for place in places:
+            self.places.add(place)
+
+    def declared_place(self, declared: Declaration) -> Place:
+        if declared.value is None:
+            self.catalogue.check_known(declared)
+        usual = None if declared.field("capacity") else self.catalogue.capacity(declared.name, declared.key.error)
+        return read_place(declared, self.catalogue.parameters, usual)
+
+    def mention(self, word: str, source: Source, offset: int = 0) -> Place:
+        names = self.catalogue.place_names
+        if place := self.places.find(word) or self.places.find(word := as_known(word, names)):
+            return place
+        if namesakes := self.places.by_name.get(word):
+            raise source.error(_which_one(namesakes[0]), offset)
+        identifier, name = (word, word) if word in names else split_key(word)
+        if name not in names or not identifier:
+            near = suggestion(name, [*names, *self.places.by_id])
+            raise source.error(f"no place is named {name!r}{near}", offset)
+        capacity = self.catalogue.capacity(name, partial(source.error, offset=offset))
+        place = Place(identifier, name, 0, capacity, location=source.locate(0))
+        self.places.add(place)
+        return place
+
+    def transition(self, declared: Declaration, absent: Container[str] = (), why: str = "") -> Transition:
+        """`absent` are the places that it must not touch."""
+
+        def resolve(term: Term) -> str:
+            place = self.mention(term.word, term.source, term.offset)
+            if place.id in absent:
+                raise term.source.error(f"transition {declared.name!r} cannot use {term.word!r}: {why}", term.offset)
+            return place.id
+
+        original = self.catalogue.original(declared) if declared.value is None else None
+        if original is None:
+            return read_transition(declared, self.catalogue.parameters, resolve)
+        source = source_of(declared.key)
+        arcs = [a._replace(place=resolve(Term(1, self.catalogue.reference(a.place), source, 0))) for a in original.arcs]
+        return replace(original, id=declared.id, arcs=tuple(arcs), location=declared.key.location)
+
+
+class _RuleReader:
+    def __init__(self, written: WrittenRule, catalogue: Catalogue) -> None:
+        self.written = written
+        self.catalogue = catalogue
+        self.part = _Part(catalogue)
+        self.scope = Scope(catalogue.parameters, self)
+        self._declare(written.keep)
+        self.deleted = self._declare(written.delete)
+        self.created = self._declare(written.create)
+
+    def read(self) -> Rule:
+        written = self.written
+        kept = self._transitions(written.keep, self.deleted | self.created, "it is kept, and that place is not")
+        deleted = self._transitions(written.delete, self.created, "that place is only just created")
+        created = self._transitions(written.create, self.deleted, "that place is deleted")
+        taken, given = self._moves()
+        updates = tuple(self._updates(taken + given))
+        when = self._guard()
+        places = self.part.places.by_id.values()
+
+        def side(absent: set[str], more: Counter[str]) -> tuple[Place, ...]:
+            return tuple(replace(p, tokens=p.tokens + more[p.id]) for p in places if p.id not in absent)
+
+        left = Net(side(self.created, taken), (*kept, *deleted))
+        right = Net(side(self.deleted, given), (*kept, *created))
+        nacs = tuple(self._nac(entries, left) for entries in written.unless)
+        return Rule(written.key.text(), left, right, nacs, when, updates, written.key.location)
+
+    def __contains__(self, word: object) -> bool:
+        return isinstance(word, str) and bool(self.part.places.find(word) or word in self.catalogue.place_names)
+
+    def matched(self, word: str, at: Source) -> str:
+        if word not in self and "#" not in word and self.catalogue.parameters:
+            known = [*self.catalogue.parameters, *self.catalogue.place_names, *self.part.places.by_id]
+            raise at.error(f"no place or parameter is named {word!r}{suggestion(word, known)}")
+        place = self.part.mention(word, at)
+        if place.id in self.created:
+            raise at.error(f"{word!r} is created by this rule, so it has no tokens to read; tokens(...) reads the net")
+        return place.id
+
+    def _declare(self, entries: list[Declaration]) -> set[str]:
+        places = [self.part.declared_place(entry) for entry in entries if not self.catalogue.is_transition(entry)]
+        for place in places:
+            self.part.places.add(place)
+        return {place.id for place in places}
+
+    def _transitions(self, entries: list[Declaration], absent: set[str], why: str) -> list[Transition]:
+        return [self.part.transition(entry, absent, why) for entry in entries if self.catalogue.is_transition(entry)]
+
+    def _moves(self) -> tuple[Counter[str], Counter[str]]:
+        sides: tuple[Counter[str], Counter[str]] = Counter(), Counter()
+        if node := self.written.fields.get("move"):
+            for side, terms in zip(sides, parse_arrow(source_of(node), self.catalogue.parameters), strict=True):
+                for weight, word, source, offset in terms:
+                    place = self.part.mention(word, source, offset)
+                    if place.id in self.deleted or place.id in self.created:
+                        raise source.error(f"{word!r} is not kept; give its tokens where it is declared", offset)
+                    side[place.id] += weight
+        return sides
+
+    def _updates(self, moved: Counter[str]) -> Iterator[Update]:
+        for key, value in node.pairs() if (node := self.written.fields.get("update")) else ():
+            place = self.part.mention(key.text(), source_of(key))
+            if place.id in self.deleted:
+                raise key.error(f"{key.text()!r} is deleted, so it cannot be updated")
+            if place.id in moved:
+                raise key.error(f"{key.text()!r} is in 'move' too; an update gives all of its new tokens, so use one")
+            yield Update(place.id, parse_sum(source_of(value), self.scope))
+
+    def _guard(self) -> Formula:
+        node = self.written.fields.get("when")
+        return parse_formula(source_of(node), "guard", self.catalogue.vocabulary, self.scope) if node else TRUE
+
+    def _nac(self, entries: list[Declaration], left: Net) -> Net:
+        part = _Part(self.catalogue, left.places)
+        namesake = {place.name: place for place in left.places}
+        raised: dict[str, Place] = {}
+        for entry in entries:
+            if self.catalogue.is_transition(entry):
+                if entry.id in left.transition and entry.is_bare:
+                    raise entry.key.error(f"the rule itself matches {entry.id!r}; for another, write {entry.name}#2")
+            elif (tied := left.place.get(entry.id)) and entry.name in (tied.id, tied.name):
+                if entry.id in raised:
+                    raise entry.key.error(f"this NAC has {entry.id!r} twice")
+                place = read_place(entry._replace(name=tied.name), self.catalogue.parameters, tied.capacity)
+                drawn = replace(place, position=place.position or tied.position, colour=place.colour or tied.colour)
+                raised[entry.id] = drawn
+            elif entry.is_bare and entry.name in namesake:
+                raise entry.key.error(_which_one(namesake[entry.name]))
+            else:
+                part.places.add(part.declared_place(entry))
+        transitions = [part.transition(entry) for entry in entries if self.catalogue.is_transition(entry)]
+        return Net(tuple((part.places.by_id | raised).values()), tuple(transitions))

@@ -1,0 +1,1 @@
+"""From answers about bounded models to verdicts about the model itself."""

@@ -1,0 +1,190 @@
+"""From one checker's answers about bounded models to its verdicts about the model itself.
+
+Each round first asks the worst reading of a formula (`rpnx.ir.bounds.assuming`). That settles it unless the
+counterexample runs into the cut-off. Then the best reading is asked, and if that holds, the bounds grow.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from rpnx.backends.contract import Answer, Query
+from rpnx.ir import formula as f
+from rpnx.ir.bounds import Bounds, Overflow, assuming
+from rpnx.ir.trace import Path, Trace
+from rpnx.verify.bounds import growth
+from rpnx.verify.obligations import Obligation
+from rpnx.verify.results import Count, Ending, Run
+from rpnx.verify.running.checker_run import CheckerRun, OutOfTime
+from rpnx.verify.traces.refutation import always_part, refutation
+from rpnx.verify.traces.replay import ReplayError, replay, with_own_ids
+
+_WITHIN_BOUNDS = f.Not(f.CutOff())
+_LEAST_REPLAY_SECONDS = 2.0
+"""So that a counterexample which comes just before the time limit is not lost."""
+
+
+@dataclass
+class _Case:
+    key: int
+    obligation: Obligation
+    spent: float = 0.0
+    overflow: Overflow | None = None
+    """What passed the present bounds."""
+    progress: str | None = None
+    """What was last seen to grow, and how far it was followed."""
+
+    def query(self, best: bool, limit: float) -> Query:
+        asked = self.obligation
+        return Query(asked.logic, assuming(asked.formula, best), asked.title, limit - self.spent)
+
+
+def _stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
+    """Why there is no answer, with how far the search got."""
+    stop: Ending = answer.stop or "error"
+    reason = answer.reason or "the checker gave no answer"
+    if answer.states and answer.states > 1:
+        reason += f" after {answer.states:,} states" + " of the last round" * bool(progress)
+    if progress and stop != "error":
+        return "bound" if stop == "unsupported" else stop, f"{reason}; {progress}"
+    return stop, reason
+
+
+class Refinement:
+    def __init__(self, checker_run: CheckerRun) -> None:
+        self._checker_run, self._prepared = checker_run, checker_run.prepared
+        self._bounds = Bounds()
+
+    def decide(self, obligations: Mapping[int, Obligation]) -> Iterator[tuple[int, Run]]:
+        """A run for each obligation, as soon as it is known."""
+        self._bounds = self._prepared.first_bounds(self._checker_run.backend)
+        cases = {key: _Case(key, obligation) for key, obligation in obligations.items()}
+        while cases:
+            for stage in (self._worst_reading, self._best_reading, self._grow):
+                for key, run in stage(list(cases.values())) if cases else ():
+                    del cases[key]
+                    yield key, run
+
+    def _ask(self, cases: list[_Case], best: bool, *extra: Query) -> Iterator[tuple[_Case | None, Answer]]:
+        queries = [case.query(best, self._checker_run.seconds) for case in cases]
+        for position, answer, seconds in self._checker_run.ask(self._bounds, [*queries, *extra]):
+            if position < len(cases):
+                cases[position].spent += seconds
+            yield cases[position] if position < len(cases) else None, answer
+
+    def _worst_reading(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
+        # CTL gives no path that would show whether a bound was passed, so that is asked separately.
+        left = [self._checker_run.seconds - case.spent for case in cases if case.obligation.logic == "ctl"]
+        probes = [Query("invariant", _WITHIN_BOUNDS, "no bound is passed", max(left))] if left else []
+        failing: list[tuple[_Case, Answer]] = []
+        probe = Answer()
+        for case, answer in self._ask(cases, False, *probes):
+            if case is None:
+                probe = answer
+            elif answer.holds is False and case.obligation.logic == "ctl":
+                failing.append((case, answer))
+            elif run := self._judged(case, answer):
+                yield case.key, run
+        for case, answer in failing:
+            if probe.holds is False and probe.path and probe.path.overflow:
+                case.overflow = probe.path.overflow
+            elif run := self._judged(case, answer if probe.holds else Answer(stop=probe.stop, reason=probe.reason)):
+                yield case.key, run
+
+    def _best_reading(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
+        for case in cases:
+            assert case.overflow is not None, "a case stays open only because of a bound"
+            case.progress = growth.describe(case.overflow, self._bounds)
+        for asked, answer in self._ask(cases, True):
+            assert asked is not None
+            if answer.holds:
+                asked.progress = f"{asked.progress}; nothing up to that bound decides the property"
+            elif run := self._judged(asked, answer, final=True):
+                yield asked.key, run
+
+    def _grow(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
+        growing = []
+        for case in cases:
+            assert case.overflow is not None
+            if case.overflow.kind in self._bounds.fixed:
+                yield case.key, self._ended(case, "bound", case.progress)
+            elif case.spent >= self._checker_run.seconds:
+                yield case.key, self._ended(case, "timeout", f"the time limit was reached; {case.progress}")
+            else:
+                growing.append((case.overflow.kind, case.obligation.formula))
+                self._prepared.settings.progress(f"{self._checker_run.backend.name}: {case.progress}")
+        self._bounds = growth.grown(self._bounds, (kind for kind, _ in growing), (formula for _, formula in growing))
+
+    def _judged(self, case: _Case, answer: Answer, final: bool = False) -> Run | None:
+        """The run that this answer makes; None if it only shows that a bound can be passed."""
+        if answer.holds is None:
+            return self._ended(case, *_stopped(answer, case.progress))
+        if answer.holds or (answer.path is None and case.obligation.logic == "ctl"):
+            return self._decided(case, answer, None)
+        if answer.path is None:
+            return self._ended(case, "error", "the checker reported a violation but no counterexample")
+        try:
+            trace = self._counterexample(case, answer.path)
+        except OutOfTime:
+            late = Answer(stop="timeout", reason="the time limit was reached while a run was replayed")
+            return self._ended(case, *_stopped(late, case.progress))
+        except ReplayError as error:
+            return self._ended(case, "replay", f"its counterexample does not replay: {error}")
+        # A checker may find that a formula comes down to `AG f` in this model, and give a path that is not needed.
+        if trace or (
+            case.obligation.logic == "ctl" and (answer.path.overflow or not always_part(case.obligation.formula))
+        ):
+            return self._decided(case, answer, trace)
+        if answer.path.overflow and not final:
+            case.overflow = answer.path.overflow
+            return None
+        return self._ended(case, "replay", "its counterexample is a run of the model, but does not refute the property")
+
+    def _counterexample(self, case: _Case, path: Path) -> Trace | None:
+        model, searched = self._prepared.model, self._prepared.searched
+        began = time.monotonic()
+        deadline = began + max(self._checker_run.seconds - case.spent, _LEAST_REPLAY_SECONDS)
+
+        def spend(_: int) -> None:
+            self._checker_run.heed(deadline)
+
+        try:
+            trace = replay(searched, path, spend)
+            if searched is not model:
+                trace = replay(model, with_own_ids(model, searched, trace, spend), spend)
+            return refutation(model, case.obligation, trace, spend)
+        finally:
+            case.spent += time.monotonic() - began
+
+    def _decided(self, case: _Case, answer: Answer, trace: Trace | None) -> Run:
+        name, usage = self._checker_run.backend.name, self._checker_run.usage
+        holds = answer.holds != case.obligation.inverted
+        return Run(name, "done", case.spent, None, answer.states, self._bounds, usage, holds, trace)
+
+    def _ended(self, case: _Case, stop: Ending, reason: str | None) -> Run:
+        name, usage = self._checker_run.backend.name, self._checker_run.usage
+        return Run(name, stop, case.spent, reason, None, self._bounds, usage)
+
+
+def count(checker_run: CheckerRun) -> Count:
+    """The number of states, with bounds that grow until none can be passed."""
+    name, bounds = checker_run.backend.name, checker_run.prepared.first_bounds(checker_run.backend)
+    spent, progress = 0.0, None
+    while spent < checker_run.seconds:
+        ((_, answer, seconds),) = checker_run.ask(
+            bounds, [Query("count", title="states", seconds=checker_run.seconds - spent)]
+        )
+        spent += seconds
+        if answer.overflow is None:
+            if answer.stop is None and answer.states is not None:
+                return Count(name, "done", spent, None, answer.states, bounds, checker_run.usage, answer.exact)
+            stop, reason = _stopped(answer, progress)
+            return Count(name, stop, spent, reason, None, bounds, checker_run.usage)
+        progress = growth.describe(answer.overflow, bounds)
+        if answer.overflow.kind in bounds.fixed:
+            return Count(name, "bound", spent, progress, None, bounds, checker_run.usage)
+        checker_run.prepared.settings.progress(f"{name}: {progress}")
+        bounds = growth.grown(bounds, [answer.overflow.kind], ())
+    return Count(name, "timeout", spent, f"the time limit was reached; {progress}", None, bounds, checker_run.usage)

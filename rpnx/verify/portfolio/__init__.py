@@ -1,0 +1,1 @@
+"""Choosing checkers, and running them side by side or as a race."""

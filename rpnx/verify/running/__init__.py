@@ -1,0 +1,1 @@
+"""One checker at work on one model, in a folder of its own and under the limits."""

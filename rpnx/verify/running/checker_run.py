@@ -1,0 +1,80 @@
+"""One checker at work on one model: batches of queries, each in a folder of its own and under the limits."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from threading import Event
+from typing import TYPE_CHECKING
+
+from rpnx.backends.contract import Answer, Backend, Query, Task
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.errors import InputError, Unsupported
+from rpnx.ir.formula import Formula
+from rpnx.runners.command import Cancelled, ToolError
+from rpnx.verify.results import Usage
+from rpnx.verify.running.prepared_model import PreparedModel
+from rpnx.verify.running.work_folder import WorkFolder
+
+if TYPE_CHECKING:
+    from rpnx.lowering.system import System
+
+
+class OutOfTime(Exception):
+    """Work in this process has passed its deadline."""
+
+
+class CheckerRun:
+    def __init__(self, prepared: PreparedModel, backend: Backend, seconds: float, memory: int, cancel: Event) -> None:
+        self.prepared, self.backend, self.seconds = prepared, backend, seconds
+        self._memory, self._cancel = memory, cancel
+        self.usage = Usage()
+
+    def heed(self, deadline: float = float("inf")) -> None:
+        """Raise if the work is cancelled or the deadline has passed. No runner limits what this process does itself."""
+        if self._cancel.is_set():
+            raise Cancelled
+        if time.monotonic() > deadline:
+            raise OutOfTime
+
+    def ask(self, bounds: Bounds, queries: Sequence[Query]) -> Iterator[tuple[int, Answer, float]]:
+        """Each query's position, its answer and the time since the answer before. Whatever fails, all get one."""
+        waiting = dict.fromkeys(range(len(queries)))
+        clock = time.monotonic()
+        fallback = Answer(stop="error", reason=f"{self.backend.name} gave no answer")
+        try:
+            with closing(self._answers(bounds, queries)) as answers:
+                for position, answer, found in answers:
+                    del waiting[position]
+                    least = queries[position].seconds if answer.stop == "timeout" else 0.0
+                    yield position, answer, max(found - clock, least)
+                    clock = max(clock, found)
+        except (Cancelled, InputError):
+            raise
+        except OutOfTime:
+            fallback = Answer(stop="timeout", reason="the time limit was reached during translation")
+        except Unsupported as refusal:
+            fallback = Answer(stop="unsupported", reason=str(refusal))
+        except (ToolError, OSError) as error:
+            fallback = Answer(stop="error", reason=str(error))
+        except Exception as error:  # a fault in one back end must cost neither the others' verdicts nor the clean-up
+            fallback = Answer(stop="error", reason=f"rpnx failed on {self.backend.name}: {error!r}")
+        for position in waiting:
+            yield position, fallback, time.monotonic() - clock
+
+    def _answers(self, bounds: Bounds, queries: Sequence[Query]) -> Generator[tuple[int, Answer, float], None, None]:
+        prepared, settings, name = self.prepared, self.prepared.settings, self.backend.name
+        deadline = time.monotonic() + sum(query.seconds for query in queries)
+
+        def lower(within: Bounds, formulas: Sequence[Formula], disabled: frozenset[str]) -> System:
+            limit = min(deadline, time.monotonic() + max(query.seconds for query in queries))
+            return prepared.lowering.system(within, formulas, disabled, lambda: self.heed(limit))
+
+        self.heed()
+        options = settings.options.get(name, {})
+        task = Task(prepared.searched, bounds, tuple(queries), lower, self._memory, settings.without, options)
+        runner = prepared.runner(self.backend)
+        with WorkFolder(name, runner, self._memory, deadline, self._cancel, self.usage, settings.keep) as folder:
+            for position, answer in self.backend.answer(task, folder):
+                yield position, answer, folder.next_answer_time()

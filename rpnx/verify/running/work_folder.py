@@ -1,0 +1,115 @@
+"""The folder in which a checker works, and the account of what it spends there."""
+
+from __future__ import annotations
+
+import shlex
+import shutil
+import tempfile
+import time
+from collections import deque
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from threading import Event
+
+from rpnx.backends.contract import Phase
+from rpnx.ir.errors import InputError, Location
+from rpnx.runners import cache
+from rpnx.runners.command import Command, Outcome, Runner
+from rpnx.verify.results import Usage
+
+
+class WorkFolder:
+    """A `rpnx.backends.contract.Workspace`. Nothing stays behind, except in a new folder under `keep`."""
+
+    def __init__(
+        self, checker: str, runner: Runner, memory: int, deadline: float, cancel: Event, usage: Usage, keep: Path | None
+    ) -> None:
+        self._checker, self._runner, self._memory, self._deadline = checker, runner, memory, deadline
+        self._cancel, self._usage, self._keep = cancel, usage, keep
+        self._opened = time.monotonic()
+        self._commands: list[tuple[Sequence[str], Outcome | None]] = []
+        self._lap_ends: deque[float] = deque()
+
+    @cached_property
+    def _path(self) -> Path:
+        return Path(tempfile.mkdtemp(prefix=f"rpnx-{self._checker}-"))
+
+    def __enter__(self) -> WorkFolder:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if "_path" not in vars(self):
+            return
+        try:
+            self._runner.release(self._path)
+            if self._keep:
+                self._save(self._keep)
+        finally:
+            shutil.rmtree(self._path, ignore_errors=True)
+
+    def write(self, name: str, content: str | bytes) -> None:
+        (self._path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def read(self, name: str) -> bytes | None:
+        try:
+            return (self._path / name).read_bytes()
+        except FileNotFoundError:
+            return None
+
+    def remember(self, name: str, recipe: str) -> None:
+        cache.store(cache.entry(name, recipe, self._runner), self._path / name)
+
+    def recall(self, name: str, recipe: str) -> bool:
+        return cache.fetch(cache.entry(name, recipe, self._runner), self._path / name)
+
+    def run(
+        self, argv: Sequence[str], seconds: float | Sequence[float], *, phase: Phase = "check", lap: str | None = None
+    ) -> Outcome:
+        usage, now = self._usage, time.monotonic()
+        if not self._commands:
+            usage.translate_seconds += now - self._opened
+        laps = tuple(max(0.0, min(limit, self._deadline - now)) for limit in _laps(seconds))
+        self._commands.append((argv, None))
+        outcome = self._runner.run(Command(tuple(argv), self._path, laps, self._memory, lap), self._cancel)
+        self._commands[-1] = argv, outcome if self._keep else None
+        self._lap_ends = deque(outcome.lap_ends[:-1] if outcome.stop == "exit" else outcome.lap_ends)
+        usage.cpu_seconds += outcome.cpu_seconds
+        if phase == "compile":
+            usage.compile_seconds += outcome.seconds
+        else:
+            usage.check_seconds += outcome.seconds
+            usage.memory_bytes = max(usage.memory_bytes, outcome.memory_bytes)
+        return outcome
+
+    def next_answer_time(self) -> float:
+        """When the next answer was found. Those of one process are all read at its end, but each had its own lap."""
+        return self._lap_ends.popleft() if self._lap_ends else time.monotonic()
+
+    def _save(self, keep: Path) -> None:
+        lines = []
+        for number, (argv, outcome) in enumerate(self._commands, 1):
+            ending = f"{outcome.stop} {outcome.code} after {outcome.seconds:.2f} s" if outcome else "not run to its end"
+            lines.append(f"{shlex.join(argv)}  # {ending}\n")
+            if outcome:
+                self.write(f"{number}-{Path(argv[0]).name}.log", outcome.output)
+        self.write("commands.txt", "".join(lines))
+        try:
+            keep.mkdir(parents=True, exist_ok=True)
+            target = next(path for n in count(1) if _created(path := keep / f"{self._checker}-{n}"))
+            shutil.copytree(self._path, target, symlinks=True, dirs_exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", Location(str(keep))) from error
+
+
+def _laps(seconds: float | Sequence[float]) -> Sequence[float]:
+    return seconds if isinstance(seconds, Sequence) else [seconds]
+
+
+def _created(folder: Path) -> bool:
+    try:
+        folder.mkdir()
+    except FileExistsError:
+        return False
+    return True

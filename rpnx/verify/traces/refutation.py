@@ -1,0 +1,105 @@
+"""Does a replayed trace really refute a formula? Decided from the definitions, with no automaton."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from rpnx.ir import formula as f
+from rpnx.ir import semantics
+from rpnx.ir.bounds import assuming, holds_when_cut_off
+from rpnx.ir.budget import Spend
+from rpnx.ir.model import Model
+from rpnx.ir.state import State
+from rpnx.ir.trace import Trace
+from rpnx.verify.obligations import Obligation
+from rpnx.verify.traces.replay import is_evident_deadlock
+
+_MOST_STATES_FOR_CTL = 300
+
+
+def always_part(formula: f.Formula) -> f.Formula | None:
+    """The f of a CTL formula that says `AG f`. No other kind has a trace for its counterexample."""
+    match f.negation_normal_form(formula):
+        case f.ForAll(f.Globally(always)):
+            return always
+    return None
+
+
+def refutation(model: Model, asked: Obligation, trace: Trace, spend: Spend | None = None) -> Trace | None:
+    """The trace, less what it does not need, if it is a counterexample; else None."""
+    if asked.logic == "invariant":
+        for length, state in enumerate(trace.states):
+            if not semantics.holds(model, state, asked.formula, spend=spend):
+                deadlock = asked.formula == f.Enabled() or is_evident_deadlock(model, state)
+                return Trace(trace.states[: length + 1], trace.steps[:length], None, deadlock)
+        return None
+    if asked.logic == "ctl":
+        always = always_part(asked.formula)
+        return None if always is None or _surely_holds(model, trace.states[-1], always, spend) else trace
+    # A run that merely stops is followed by an unknown future, None, in which the formula has its best chance.
+    states: Sequence[State | None] = trace.states
+    if trace.loop is not None:
+        states = states[:-1]
+    elif trace.deadlock or semantics.is_deadlock(model, trace.states[-1], spend):
+        trace = trace._replace(deadlock=True)
+    else:
+        states = [*states, None]
+    loop = len(states) - 1 if trace.loop is None else trace.loop
+    successors = [[position] for position in (*range(1, len(states)), loop)]
+    return None if _values(model, assuming(asked.formula, best=True), states, successors, spend)[0] else trace
+
+
+def _surely_holds(model: Model, start: State, formula: f.Formula, spend: Spend | None) -> bool:
+    """Whether a CTL formula is true by the states nearest to `start` alone. No path can show that it is false."""
+    states: list[State | None] = [start, None]
+    numbers = {start: 0}
+    successors: list[list[int]] = []
+    for state in states:
+        successors.append([])
+        for step in semantics.steps(model, state, spend) if state else ():
+            assert state is not None
+            if len(states) * (10 + len(state.tokens)) > 20 * _MOST_STATES_FOR_CTL:
+                successors[-1].append(1)
+                break
+            after = semantics.successor(model, state, step)
+            if after not in numbers:
+                numbers[after] = len(states)
+                states.append(after)
+            successors[-1].append(numbers[after])
+    return _values(model, assuming(formula, best=False), states, successors, spend)[0]
+
+
+def _values(
+    model: Model,
+    formula: f.Formula,
+    states: Sequence[State | None],
+    successors: Sequence[Sequence[int]],
+    spend: Spend | None,
+) -> list[bool]:
+    """The formula's truth in each state of a graph. For LTL each state has one successor."""
+
+    def values(part: f.Formula, quantifier: Callable[[list[bool]], bool] = all) -> list[bool]:
+        if f.is_state_formula(part):
+            at_cut_off = holds_when_cut_off(part)
+            return [
+                at_cut_off if state is None else semantics.holds(model, state, part, spend=spend) for state in states
+            ]
+        if isinstance(part, f.ForAll | f.Exists):
+            return values(part.operand, all if isinstance(part, f.ForAll) else any)
+        operands = [values(operand) for operand in part.operands]
+        if isinstance(part, f.Junction):
+            return list(map(all if isinstance(part, f.And) else any, zip(*operands, strict=True)))
+        if isinstance(part, f.Next):
+            return [quantifier([operands[0][after] for after in following]) for following in successors]
+        lasting = isinstance(part, f.Globally | f.Release)
+        left, right = operands if len(operands) == 2 else ([not lasting] * len(states), operands[0])
+        result, changed = [lasting] * len(states), True
+        while changed:
+            changed = False
+            for n in reversed(range(len(states))):
+                later = quantifier([result[after] for after in successors[n]]) if successors[n] else lasting
+                now = right[n] and (left[n] or later) if lasting else right[n] or (left[n] and later)
+                changed, result[n] = changed or now != result[n], now
+        return result
+
+    return values(formula)
