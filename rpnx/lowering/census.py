@@ -10,6 +10,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.errors import Unsupported
 from rpnx.ir.formula import Matched
 from rpnx.ir.model import Model
 from rpnx.ir.net import Kind, Net, Place, kind_of
@@ -17,6 +19,16 @@ from rpnx.ir.rule import Rule
 from rpnx.lowering import invariants
 from rpnx.lowering.algebra import combination, plus
 from rpnx.lowering.system import Linear
+
+_LARGEST_PROVED_POOL = 32
+"""A pool that is proved to need more than this starts at the guess all the same: a counterexample may need few."""
+
+
+class Slots(NamedTuple):
+    """The size of a pool, and whether it is known that no run needs more."""
+
+    number: int
+    proved: bool
 
 
 class Census(NamedTuple):
@@ -52,6 +64,21 @@ def take_census(model: Model) -> Census:
             lasting = 0 if kind_of(pool.place) in deleted else initial[count] - pool.preloaded
             slots[index] = bounds[count] - lasting
     return Census(slots, {kind: bounds[number[kind]] for kind in kinds if number[kind] in bounds})
+
+
+def pool_sizes(model: Model, bounds: Bounds, census: Census) -> dict[int, Slots]:
+    slots = {}
+    for number, pool in model.naming.pools.items():
+        proved = census.slots.get(number)
+        guess = None if bounds.pool is None else pool.preloaded + bounds.pool
+        allowance = 0 if "pool" in bounds.fixed else _LARGEST_PROVED_POOL
+        if proved is not None and (guess is None or proved <= max(guess, allowance)):
+            slots[number] = Slots(proved, True)
+        elif guess is not None:
+            slots[number] = Slots(guess, False)
+        else:
+            raise Unsupported(f"rule {pool.rule!r} may create places {pool.place.name!r} without end")
+    return slots
 
 
 def _firings(net: Net, number: dict[Kind, int]) -> Iterator[invariants.Column]:

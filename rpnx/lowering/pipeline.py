@@ -14,14 +14,11 @@ from rpnx.ir.formula import Formula
 from rpnx.ir.model import Model
 from rpnx.ir.net import kind_of
 from rpnx.lowering import ranges, reduction
-from rpnx.lowering.census import Census, take_census
+from rpnx.lowering.census import Census, pool_sizes, take_census
 from rpnx.lowering.effort import Effort
 from rpnx.lowering.encoding import Encoding
-from rpnx.lowering.grounding import Grounding, Slots
+from rpnx.lowering.grounding import Grounding
 from rpnx.lowering.system import System
-
-_LARGEST_PROVED_POOL = 32
-"""A pool that is proved to need more than this starts at the guess all the same: a counterexample may need few."""
 
 
 class Grounded(NamedTuple):
@@ -66,20 +63,6 @@ class Lowering:
     def _census(self) -> Census:
         return take_census(self._model) if self._model.naming.pools else Census({}, {})
 
-    def _slots(self, bounds: Bounds, census: Census) -> dict[int, Slots]:
-        slots = {}
-        for number, pool in self._model.naming.pools.items():
-            proved = census.slots.get(number)
-            guess = None if bounds.pool is None else pool.preloaded + bounds.pool
-            allowance = 0 if "pool" in bounds.fixed else _LARGEST_PROVED_POOL
-            if proved is not None and (guess is None or proved <= max(guess, allowance)):
-                slots[number] = Slots(proved, True)
-            elif guess is not None:
-                slots[number] = Slots(guess, False)
-            else:
-                raise Unsupported(f"rule {pool.rule!r} may create places {pool.place.name!r} without end")
-        return slots
-
     def grounded(self, bounds: Bounds, disabled: frozenset[str], poll: Callable[[], None] = lambda: None) -> Grounded:
         """The first half of `system`: every place still has its variable, and only the pools are bounded."""
         while not self._lock.acquire(timeout=0.05):
@@ -87,7 +70,7 @@ class Lowering:
         try:
             derive, exclude = "invariants" not in disabled, "exclusion" not in disabled
             census = self._census if derive else Census({}, {})
-            slots = self._slots(bounds, census)
+            slots = pool_sizes(self._model, bounds, census)
             key = (slots, derive, exclude)
             if self._latest is None or self._latest[0] != key:
                 try:

@@ -1,0 +1,112 @@
+"""How much room the slot tables get, for checkers whose states have a fixed size."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.errors import Unsupported
+from rpnx.ir.state import PlaceId
+from rpnx.lowering.census import Census, Slots, pool_sizes, take_census
+from rpnx.lowering.slots.net import SlotNet
+
+
+class Limit(NamedTuple):
+    """A step that would pass a limit which is not `proved` raises the cut-off flag instead."""
+
+    most: int
+    proved: bool
+
+
+class Shelving(NamedTuple):
+    """Each row is kept at one of its places, a copy at a time. A place's rows are sorted, to have one form."""
+
+    key: int | None
+    """The port of that place, which is the first of its group. None in a table without ports: it is one shelf."""
+    depth: Limit
+    """The rows at one place. Passing it is an overflow of the kind `copies`, so it grows with that bound."""
+
+
+class Sizes(NamedTuple):
+    pools: dict[int, Slots]
+    places: list[list[PlaceId]]
+    """For each kind, the ids that its places can have. A place's position in here is its slot."""
+    tokens: list[Limit]
+    """For each kind. A place may start above a limit that the user fixed, and may then stay there or fall."""
+    shelving: dict[int, Shelving]
+    """For each of the `SlotNet.changing` tables."""
+
+
+def sizes_of(net: SlotNet, bounds: Bounds, derive: bool = True) -> Sizes:
+    """Bounds are proved where that is possible and `derive` allows it."""
+    model = net.model
+    census = take_census(model) if derive else Census({}, {})
+    pools = pool_sizes(model, bounds, census)
+    places: list[list[PlaceId]] = [[] for _ in net.kinds]
+    pooled = [PlaceId(pool, slot) for pool, slots in pools.items() for slot in range(slots.number)]
+    for place in sorted({*model.naming.initial.values(), *pooled}):
+        places[net.kind(place)].append(place)
+    return Sizes(pools, places, _token_limits(net, bounds, census), _shelvings(net, bounds, places))
+
+
+def _token_limits(net: SlotNet, bounds: Bounds, census: Census) -> list[Limit]:
+    born = [0] * len(net.kinds)
+    for place in (*net.model.net.places, *(place for rule in net.model.rules for place in rule.created)):
+        kind = net.tables.kind_number[place.name, place.capacity]
+        born[kind] = max(born[kind], place.tokens)
+    limits = []
+    for (name, capacity), tokens in zip(net.kinds, born, strict=True):
+        known = [max(capacity, tokens)] if capacity is not None else []
+        known += [census.tokens[name, capacity]] if (name, capacity) in census.tokens else []
+        if known:
+            limits.append(Limit(min(known), True))
+        elif bounds.tokens is None:
+            raise Unsupported(f"the tokens on {name!r} need a bound")
+        else:
+            limits.append(Limit(bounds.tokens if "tokens" in bounds.fixed else max(bounds.tokens, tokens), False))
+    return limits
+
+
+def _shelvings(net: SlotNet, bounds: Bounds, places: list[list[PlaceId]]) -> dict[int, Shelving]:
+    """The key is a port at which no rule raises the rows of a place that it keeps, if there is one."""
+    at_first: dict[tuple[int, int | None], int] = defaultdict(int)
+    raised: set[tuple[int, int | None]] = set()
+
+    def tally(rows: Iterable[tuple[int, Iterable[object], int]]) -> Counter[tuple[int, int | None, object]]:
+        counts: Counter[tuple[int, int | None, object]] = Counter()
+        for table, ends, copies in rows:
+            for group, end in zip(net.tables[table].groups, ends, strict=True):
+                counts[table, group.start, end] += copies
+            if not net.tables[table].ports:
+                counts[table, None, None] += copies
+        return counts
+
+    for (table, key, _), copies in tally((row.table, row.places, copies) for row, copies in net.rows.items()).items():
+        at_first[table, key] = max(at_first[table, key], copies)
+    for rewrite in net.rewrites:
+        rows = rewrite.left.rows
+        gained = tally((row.table, row.places, row.copies) for row in rewrite.added)
+        gained -= tally((rows[row].table, rows[row].places, copies) for row, copies in rewrite.removed)
+        for (table, key, end), copies in gained.items():
+            at_first[table, key] = max(at_first[table, key], copies)
+            if not isinstance(end, int) or end < len(rewrite.left.places):
+                raised.add((table, key))
+
+    def shelving(table: int, key: int | None) -> Shelving:
+        if (table, key) not in raised:
+            return Shelving(key, Limit(max(1, at_first[table, key]), True))
+        if bounds.copies is None:
+            raise Unsupported(f"the transitions {net.tables[table].name!r} need a bound")
+        return Shelving(key, Limit(max(at_first[table, key], bounds.copies), False))
+
+    def best(table: int) -> Shelving:
+        ports, groups = net.tables[table].ports, net.tables[table].groups
+
+        def rank(key: int) -> tuple[bool, int, int]:
+            return (table, key) in raised, at_first[table, key], -len(places[ports[key].kind])
+
+        return shelving(table, min(sorted({group.start for group in groups}), key=rank, default=None))
+
+    return {table: best(table) for table in sorted(net.changing)}
