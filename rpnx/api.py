@@ -118,6 +118,7 @@ def translate(
     pool: int | None = None,
     max_tokens: int | None = None,
     without: Texts = (),
+    options: Mapping[str, Mapping[str, str]] | None = None,
 ) -> str:
     """One self-contained file for `maude`, `spin`, `nusmv`, `smtlib`, `pnml`, `lola` or `andl`.
 
@@ -127,7 +128,7 @@ def translate(
     from rpnx.verify import translation
 
     asked = None if properties is None else _asked(model, properties, {})
-    settings = Settings(pool=pool, max_tokens=max_tokens, without=frozenset(_texts(without)))
+    settings = Settings(pool=pool, max_tokens=max_tokens, without=frozenset(_texts(without)), options=options or {})
     return translation.translate(model, to, asked, settings)
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib import import_module
 
 from rpnx.backends.contract import Backend, Task
+from rpnx.ir.errors import InputError, suggestion
 
 CHECKERS = {
     "builtin": "rpnx.backends.builtin",
@@ -30,6 +31,15 @@ TARGETS = {
 def backend(name: str) -> Backend:
     found: Backend = import_module(CHECKERS[name]).BACKEND
     return found
+
+
+def check_options(options: Mapping[str, Mapping[str, str]]) -> None:
+    """Raises `InputError` unless each checker that is named has these settings."""
+    for name, settings in options.items():
+        if name not in CHECKERS:
+            raise InputError(f"there is no checker {name!r}{suggestion(name, CHECKERS)}")
+        for option, value in settings.items():
+            backend(name).check_option(option, value)
 
 
 def emitter(target: str) -> Callable[[Task], str]:

@@ -137,6 +137,17 @@ def _techniques(_: click.Context, __: click.Parameter, words: Sequence[str]) -> 
     return list(TECHNIQUES) if names == ["all"] else names
 
 
+def _checker_options(_: click.Context, __: click.Parameter, words: Sequence[str]) -> dict[str, dict[str, str]]:
+    options: dict[str, dict[str, str]] = {}
+    for word in words:
+        found = re.fullmatch(r"([^.=]+)\.([^=]+)=(.+)", word)
+        if not found:
+            raise InputError(f"{word!r} is not CHECKER.NAME=VALUE, such as spin.encoding=slots", Location("--option"))
+        checker, name, value = map(str.strip, found.groups())
+        options.setdefault(checker, {})[name] = value
+    return options
+
+
 def bounds(command: Command) -> Command:
     """The keywords that `api.translate` shares with `api.check`."""
     return _with(
@@ -151,6 +162,14 @@ def bounds(command: Command) -> Command:
             metavar="NAMES",
             callback=_techniques,
             help=f"Switch optimisations off: all, or some of {', '.join(TECHNIQUES)}.",
+        ),
+        click.option(
+            "--option",
+            "options",
+            multiple=True,
+            metavar="CHECKER.NAME=VALUE",
+            callback=_checker_options,
+            help="A setting of one checker, such as spin.encoding=slots.",
         ),
     )
 

@@ -8,17 +8,24 @@ from collections.abc import Callable
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
 
-_BASE = 3_000_000
+LONG_LISTING = "long-listing"
+"""Disabled like a technique by a back end that has slot tables to turn to: the lowering then gives up much sooner."""
+
+_BASE, _BRIEF_BASE = 3_000_000, 50_000
 _PER_NODE_AND_RULE = 300
 _BETWEEN_POLLS = 2_000
+
+
+def size_of(model: Model) -> int:
+    """The nodes and arcs of the initial net."""
+    return len(model.net.places) + sum(1 + len(transition.arcs) for transition in model.net.transitions)
 
 
 class Effort:
     """Counts units of about a microsecond, not time, so that a model is refused on every machine or on none."""
 
-    def __init__(self, model: Model, poll: Callable[[], None]) -> None:
-        size = len(model.net.places) + sum(1 + len(transition.arcs) for transition in model.net.transitions)
-        self._limit = _BASE + _PER_NODE_AND_RULE * size
+    def __init__(self, model: Model, poll: Callable[[], None], brief: bool = False) -> None:
+        self._limit = (_BRIEF_BASE if brief else _BASE) + _PER_NODE_AND_RULE * size_of(model)
         self._spent = self._polled = 0
         self._by_cause: Counter[str] = Counter()
         self.poll = poll
@@ -32,5 +39,6 @@ class Effort:
             if self._spent > self._limit:
                 culprit = self._by_cause.most_common(1)[0][0]
                 raise Unsupported(
-                    f"{culprit} has too many instances to list as guarded steps; builtin and maude match as they go"
+                    f"{culprit} has too many instances to list as guarded steps; "
+                    "builtin and maude match as they go, and so do spin and nusmv on slot tables"
                 )

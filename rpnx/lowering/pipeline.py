@@ -15,7 +15,7 @@ from rpnx.ir.model import Model
 from rpnx.ir.net import kind_of
 from rpnx.lowering import ranges, reduction
 from rpnx.lowering.census import Census, pool_sizes, take_census
-from rpnx.lowering.effort import Effort
+from rpnx.lowering.effort import LONG_LISTING, Effort
 from rpnx.lowering.encoding import Encoding
 from rpnx.lowering.grounding import Grounding
 from rpnx.lowering.system import System
@@ -71,10 +71,11 @@ class Lowering:
             derive, exclude = "invariants" not in disabled, "exclusion" not in disabled
             census = self._census if derive else Census({}, {})
             slots = pool_sizes(self._model, bounds, census)
-            key = (slots, derive, exclude)
+            brief = LONG_LISTING in disabled
+            key = (slots, derive, exclude, brief)
             if self._latest is None or self._latest[0] != key:
                 try:
-                    grounding = Grounding(self._model, slots, Effort(self._model, poll), exclude)
+                    grounding = Grounding(self._model, slots, Effort(self._model, poll, brief), exclude)
                     self._latest = key, self._encoded(grounding, census, derive)
                 except Unsupported as refusal:
                     self._latest = key, refusal

@@ -7,7 +7,6 @@ from dataclasses import replace
 from threading import Event
 
 from rpnx.backends import registry
-from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
 from rpnx.verify.bounds import refinement
@@ -26,7 +25,7 @@ _LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}
 
 def check(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
     names = choice.named(checkers)
-    _check_options(settings)
+    registry.check_options(settings.options)
     prepared = PreparedModel(model, settings, [asked.formula for asked in properties])
     obligations = [obligation(asked, "simplification" not in settings.without) for asked in properties]
 
@@ -65,7 +64,7 @@ def count_states(
     model: Model, checkers: str | Iterable[str], settings: Settings, up_to_isomorphism: bool
 ) -> StateCount:
     names = choice.named(checkers)
-    _check_options(settings)
+    registry.check_options(settings.options)
     if up_to_isomorphism:
         names = names or ["builtin"]
         settings = replace(settings, options={**settings.options, "builtin": {"count": "up-to-isomorphism"}})
@@ -92,14 +91,6 @@ def count_states(
             entrants = [(name, [0]) for name in choice.portfolio(prepared, ["count"])]
             runs = _worth_showing(scheduling.race(entrants, work, settings)[0], warnings)
     return StateCount(tuple(runs), tuple(warnings))
-
-
-def _check_options(settings: Settings) -> None:
-    for name, options in settings.options.items():
-        if name not in registry.CHECKERS:
-            raise InputError(f"there is no checker {name!r}{suggestion(name, registry.CHECKERS)}")
-        for option, value in options.items():
-            registry.backend(name).check_option(option, value)
 
 
 def _shallow_checker_run(prepared: PreparedModel) -> CheckerRun | None:

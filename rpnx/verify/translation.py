@@ -23,6 +23,8 @@ _CHECKER_OF = {"maude": "maude", "spin": "spin", "nusmv": "nusmv", "smtlib": "sm
 def translate(model: Model, target: str, properties: Sequence[Property] | None, settings: Settings) -> str:
     if target not in registry.TARGETS:
         raise InputError(f"there is no target {target!r}{suggestion(target, registry.TARGETS)}")
+    registry.check_options(settings.options)
+    options = settings.options.get(_CHECKER_OF.get(target, target), {})
     if properties is None:
         properties = [asked for asked in model.properties if _expressible(asked, target)] or [DEADLOCK_FREE]
     lowering = Lowering(model)
@@ -31,7 +33,7 @@ def translate(model: Model, target: str, properties: Sequence[Property] | None, 
         bounds = growth.with_fixed(first_choice, settings)
         queries = tuple(_query(asked, target, bounds) for asked in properties)
         # The file is to hold the whole model, whatever it is asked.
-        task = Task(model, bounds, queries, lowering.system, settings.memory, settings.without | {"slicing"})
+        task = Task(model, bounds, queries, lowering.system, settings.memory, settings.without | {"slicing"}, options)
         return registry.emitter(target)(task)
 
     if target == "maude":

@@ -1,8 +1,10 @@
 """The settings that a bench config may give to NuSMV."""
 
 from rpnx.backends.contract import Option
+from rpnx.backends.encoding import ENCODING
 
 OPTIONS = {
+    "encoding": ENCODING,
     "order": Option("the order of the variables", ("fitted", "steps", "guards", "declared"), "declared"),
     "reorder": Option("dynamic reordering of the variables", ("off", "sift", "window2")),
     "search": Option("the direction in which invariants are checked", ("forward", "forward-backward")),

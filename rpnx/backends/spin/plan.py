@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from rpnx.backends.contract import Option
+from rpnx.backends.encoding import ENCODING
 from rpnx.backends.spin.claims import Claim
 from rpnx.backends.spin.promela import FILE, STACK_FRAMES, Program
 
 OPTIONS = {
+    "encoding": ENCODING,
     "search": Option("the search order for all but LTL, which needs dfs", ("auto", "dfs", "bfs")),
     "optimise": Option("the C compiler's level of optimisation", ("auto", "0", "1", "2")),
 }

@@ -1,0 +1,30 @@
+"""The choice between the two lowered forms, for the checkers that can take either."""
+
+from __future__ import annotations
+
+from rpnx.backends.contract import Option, Task
+from rpnx.ir.errors import Unsupported
+from rpnx.lowering.effort import LONG_LISTING, size_of
+from rpnx.lowering.system import System
+
+ENCODING = Option("every match listed as a guarded step, or matching on slot tables", ("auto", "steps", "slots"))
+"""To be declared under the name `encoding`."""
+
+_STEPS_PER_NODE_AND_ARC = 2
+
+
+def listed_system(task: Task, most_steps: int, *without: str) -> System | None:
+    """`task.system(*without)`, or None where slot tables are to be used.
+
+    Under `auto` that is where listing takes long, or gives over `most_steps` more than a net of this size would have.
+    """
+    chosen = task.setting({"encoding": ENCODING}, "encoding")
+    if chosen == "slots":
+        return None
+    if chosen == "steps" or not task.model.rules:
+        return task.system(*without)
+    try:
+        system = task.system(*without, LONG_LISTING)
+    except Unsupported:
+        return None
+    return system if len(system.steps) <= most_steps + _STEPS_PER_NODE_AND_ARC * size_of(task.model) else None
