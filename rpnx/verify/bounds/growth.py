@@ -90,6 +90,10 @@ def grown(bounds: Bounds, kinds: Iterable[BoundKind], formulas: Iterable[f.Formu
 
 
 def describe(overflow: Overflow, bounds: Bounds) -> str:
-    """What grows, and how far it has been followed."""
-    growth = f"{_GROWERS[overflow.kind]} {overflow.subject} can grow beyond {getattr(bounds, overflow.kind):,}"
-    return f"{growth}, the bound set with {_OPTIONS[overflow.kind]}" if overflow.kind in bounds.fixed else growth
+    """Which bound was passed, and by what. That says nothing of whether the model is finite."""
+    size = f"{getattr(bounds, overflow.kind):,}"
+    if overflow.kind in bounds.fixed:
+        bound = f"the bound of {size} set with {_OPTIONS[overflow.kind]} is"
+    else:
+        bound = f"the search's own bound of {size} was"
+    return f"{bound} too small for {_GROWERS[overflow.kind]} {overflow.subject}"
