@@ -15,9 +15,6 @@ ArcKind = Literal["input", "output", "read", "inhibitor", "reset"]
 Renew = Literal["id", "toggle", "count"]
 RENEW_FUNCTIONS: tuple[Renew, ...] = ("id", "toggle", "count")
 
-UNBOUNDED = 2147483647
-"""How ReConNet and the paper write that a place has no capacity. The IR writes None."""
-
 _PARALLEL_ARCS: dict[ArcKind, Callable[[int, int], int]] = {
     "input": add,
     "output": add,

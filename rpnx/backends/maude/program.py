@@ -18,8 +18,10 @@ from rpnx.backends.templating import render
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import holds_when_cut_off
 from rpnx.ir.errors import Unsupported
-from rpnx.ir.net import UNBOUNDED, label_number, renewed
+from rpnx.ir.net import label_number, renewed
 
+_PAPER_NO_CAPACITY = 2147483647
+"""Only spells `p(name | id | capacity)` in a query, where the id tells the place. No step tests it."""
 _CONNECTIVES: dict[type[f.Formula], str] = {
     f.Not: "~",
     f.Next: "O",
@@ -95,7 +97,7 @@ class Program:
             layout=layout,
             blocks=[self._configuration.top, *self._configuration.blocks],
             places=[(place, layout.constants[place.id], _paper_id(place.id)) for place in model.net.places],
-            unbounded=UNBOUNDED,
+            unbounded=_PAPER_NO_CAPACITY,
             string=terms.string,
             renewals=list(self._renewals()),
             attachments=self._attachments(),

@@ -12,8 +12,9 @@ from rpnx.frontends.place_or_transition import Node, NodeType, type_of
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import Compare, Formula, Quantity, Selection, Sum, all_of
 from rpnx.ir.model import Model
-from rpnx.ir.net import UNBOUNDED, Net, Place, Transition
+from rpnx.ir.net import Net, Place, Transition
 
+_PAPER_NO_CAPACITY = 2147483647
 _OTHER: dict[NodeType, NodeType] = {"place": "transition", "transition": "place"}
 
 
@@ -133,6 +134,6 @@ class Vocabulary:
             raise source.error(self._not_found(identifier, True, node_type), offsets[2])
         if place.name != name:
             raise source.error(f"the place with the id {identifier!r} is named {place.name!r}", offsets[1])
-        if capacity != (actual := str(UNBOUNDED if place.capacity is None else place.capacity)):
+        if capacity != (actual := str(_PAPER_NO_CAPACITY if place.capacity is None else place.capacity)):
             raise source.error(f"the place with the id {identifier!r} has the capacity {actual}", offsets[3])
         return Selection(ids=(identifier,))

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from rpnx.ir.net import UNBOUNDED, ArcKind
+from rpnx.ir.net import ArcKind
 
 OTHER_ROOTS = {
     "property-set": "give the contest's formulas with --properties",
@@ -62,9 +62,11 @@ FALSE = ("false", "0", "no")
 POSITION = ("positionx", "positiony")
 """TAPAAL's attributes, in place of `graphics`."""
 
-_NO_CAPACITY = ("", "inf", "infinity", "infinite", "unbounded", "unlimited", "omega", "∞", "ω", -1, UNBOUNDED)
+RECONNET_LARGEST = 2**31 - 1
+"""The largest number that ReConNet holds. As a capacity it means none there, and in no other tool."""
+_NO_CAPACITY = ("", "inf", "infinity", "infinite", "unbounded", "unlimited", "omega", "∞", "ω", -1)
 CAPACITY: dict[str, tuple[str | int, ...]] = {
-    "initialcapacity": _NO_CAPACITY,  # ReConNet
+    "initialcapacity": (*_NO_CAPACITY, RECONNET_LARGEST),
     "capacity": (*_NO_CAPACITY, 0),  # PIPE, SEPIA
     "placecapacity": (*_NO_CAPACITY, 0),
     "maxcapacity": (*_NO_CAPACITY, 0),

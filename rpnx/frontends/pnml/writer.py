@@ -8,10 +8,11 @@ from itertools import count
 from typing import NamedTuple
 
 from rpnx.frontends.pnml import extension, layout
+from rpnx.frontends.pnml.dialects import RECONNET_LARGEST
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
-from rpnx.ir.net import UNBOUNDED, Net, Place, Transition
+from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule
 
 _NUMERIC_ID = re.compile(r"0|[1-9][0-9]{0,8}")
@@ -50,8 +51,10 @@ def losses(model: Model) -> list[str]:
     ]
     places = [place for net in model.drawn_nets for place in net.places]
     numbers = [*(arc.weight for arc in arcs), *(max(place.tokens, place.capacity or 0) for place in places)]
-    if max(numbers, default=0) > UNBOUNDED:
-        warnings.append(f"ReConNet cannot open a file with a marking, capacity or weight above {UNBOUNDED}")
+    if max(numbers, default=0) > RECONNET_LARGEST:
+        warnings.append(f"ReConNet cannot open a file with a marking, capacity or weight above {RECONNET_LARGEST}")
+    if any(place.capacity == RECONNET_LARGEST for place in places):
+        warnings.append(f"ReConNet will take a capacity of {RECONNET_LARGEST} for none; rpnx reads it back as it is")
     if model.properties:
         warnings.append("PNML holds no properties: those of the model are left out")
     for option, value, default in (("capacity", model.capacity, "before"), ("surplus", model.surplus, "block")):
@@ -161,12 +164,12 @@ class _FileWriter:
             extra[extension.NAME] = node.name
         graphics = f'<position x="{float(position[0])}" y="{float(position[1])}"/>'
         if isinstance(node, Place):
-            if node.capacity == UNBOUNDED:
+            if node.capacity == RECONNET_LARGEST:
                 extra[extension.CAPACITY] = str(node.capacity)
             red, green, blue = node.colour or self._colours[node.name]
             tag, graphics = "place", f'<color b="{blue}" g="{green}" r="{red}"/>{graphics}'
             labels = [
-                _label("initialCapacity", UNBOUNDED if node.capacity is None else node.capacity),
+                _label("initialCapacity", RECONNET_LARGEST if node.capacity is None else node.capacity),
                 _label("initialMarking", node.tokens),
                 _label("placeName", node.name),
             ]

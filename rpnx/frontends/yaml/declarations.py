@@ -12,7 +12,7 @@ from rpnx.frontends.formulas.sums import parse_integer
 from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.frontends.yaml.arcs import Term, parse_arrow, parse_terms
 from rpnx.ir.errors import InputError, suggestion
-from rpnx.ir.net import RENEW_FUNCTIONS, UNBOUNDED, Arc, ArcKind, Place, Transition
+from rpnx.ir.net import RENEW_FUNCTIONS, Arc, ArcKind, Place, Transition
 
 SIDE_ARCS: tuple[ArcKind, ...] = ("read", "inhibitor", "reset")
 TRANSITION_KEYS = ("arcs", *SIDE_ARCS, "label", "renew")
@@ -117,8 +117,7 @@ def read_count(node: Node, parameters: Mapping[str, int]) -> int:
 
 
 def read_capacity(node: Node, parameters: Mapping[str, int]) -> int | None:
-    capacity = UNBOUNDED if node.text() == "none" else read_count(node, parameters)
-    return None if capacity == UNBOUNDED else capacity
+    return None if node.text() == "none" else read_count(node, parameters)
 
 
 def read_place(declared: Declaration, parameters: Mapping[str, int], usual_capacity: int | None = None) -> Place:

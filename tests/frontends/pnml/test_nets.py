@@ -39,6 +39,7 @@ def test_odd_numbers_are_refused(tmp_path, text):
         ("<capacity>-1</capacity>", None),
         (label("initialCapacity", 0), 0),
         (label("initialCapacity", " 2147483647"), None),
+        (label("capacity", 2147483647), 2147483647),
     ],
 )
 def test_capacities(tmp_path, spelling, capacity):

@@ -10,7 +10,7 @@ from rpnx.frontends.pnml import losses, write_reconnet
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.formula import DEADLOCK_FREE, Fireable, Sum
 from rpnx.ir.model import Model
-from rpnx.ir.net import RENEW_FUNCTIONS, UNBOUNDED, Arc, Net, Place, Transition
+from rpnx.ir.net import RENEW_FUNCTIONS, Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule, Update
 from tests.frontends.pnml_samples import PAPER, saved
 
@@ -33,7 +33,7 @@ ODD = [
     "\ud800",
 ]
 words = st.sampled_from(ODD) | st.text(min_size=1, max_size=4)
-counts = st.sampled_from([0, 1, 3, UNBOUNDED, 2**40])
+counts = st.sampled_from([0, 1, 3, 2**31 - 1, 2**40])
 kinds = st.sampled_from(["input", "output", "read", "inhibitor", "reset"])
 
 
@@ -81,7 +81,7 @@ def test_written_files_read_back_equal_and_suit_the_editor(tmp_path_factory, mod
 def check_for_editor(root):
     pages = [{element.get("id"): element for element in net[0]} for net in root.findall("{*}net")]
     elements = {number: element for page in pages for number, element in page.items()}
-    assert all(0 <= int(number) <= UNBOUNDED for number in elements)
+    assert all(0 <= int(number) < 2**31 for number in elements)
     nodes = [element for element in elements.values() if element.get("source") is None]
     assert len({tuple(node.find("{*}graphics/{*}position").values()) for node in nodes}) == len(nodes)
     colours = {
