@@ -124,12 +124,16 @@ class Workspace(Protocol):
         *,
         phase: Phase = "check",
         lap: str | None = None,
+        counted: str | None = None,
     ) -> Execution:
         """Run a command in the folder, with no standard input.
 
         `argv[0]` is a tool (`maude`, `spin`, `cc`, `nusmv`, `python`) or a program in the folder (`./pan`).
         To give each of several queries its own time in one process, pass a limit for each, and as `lap` the line that
         the process prints (and flushes) after each: the clock starts again whenever that line appears.
+
+        `counted` is a regular expression that is searched for in each line of the output, once the line is complete.
+        Its group 1 is the number of states so far (`1234` or `1.2e+06`), which the user is shown as progress.
         """
 
 
@@ -156,12 +160,32 @@ class Backend:
     needs_bounds: bool = False
     """It works on the lowered system, and cannot do without bounds."""
     options: Mapping[str, Option] = field(default_factory=dict)
+    image: str | None = None
+    """The folder of `containers/` whose image has its tools. Without one, it always runs on this machine."""
 
     def check_option(self, name: str, value: str) -> None:
         if name not in self.options:
             raise InputError(f"{self.name} has no option {name!r}{suggestion(name, self.options)}")
         if value not in (values := self.options[name].values):
             raise InputError(f"{self.name}'s option {name!r} is one of {', '.join(values)}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A format that `translate` writes. Its module defines one, as `TARGET`, and has a line in the registry."""
+
+    emit: Callable[[Task], str]
+    """One self-contained file that asks the task's queries. May raise `Unsupported`."""
+    logics: frozenset[Logic] = frozenset()
+    """The queries that its file can hold."""
+    needs_bounds: bool = True
+    checker: str | None = None
+    """The one whose options apply to the file."""
+    net_alone: bool = False
+    """The file is of use without any query. So `emit` gets every query as it was typed, and skips what it cannot hold.
+
+    Any other target is refused a property that it cannot hold.
+    """
 
 
 def interrupted(execution: Execution, tool: str) -> Answer | None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib import import_module
 
-from rpnx.backends.contract import Backend, Task
+from rpnx.backends.contract import Backend, Target
 from rpnx.ir.errors import InputError, suggestion
 
 CHECKERS = {
@@ -42,7 +42,6 @@ def check_options(options: Mapping[str, Mapping[str, str]]) -> None:
             backend(name).check_option(option, value)
 
 
-def emitter(target: str) -> Callable[[Task], str]:
-    """The target's `emit`: one self-contained file that asks the task's queries. May raise `Unsupported`."""
-    found: Callable[[Task], str] = import_module(TARGETS[target]).emit
+def target(name: str) -> Target:
+    found: Target = import_module(TARGETS[name]).TARGET
     return found

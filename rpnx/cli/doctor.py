@@ -66,7 +66,7 @@ def _containers() -> Iterator[_Finding]:
     try:
         with engine.connect() as api, engine.explained("describe itself"):
             yield _Finding("docker", api.version()["Version"].partition("+")[0], "the engine answers")
-            for name in images.NAMES:
+            for name in images.names(shipped("containers")):
                 image = engine.look_up(api, images.tag(name))
                 if image and images.is_current(image, name, shipped("containers")):
                     yield _Finding(f"rpnx-{name}", image.version(name), f"image {image.short_id}")

@@ -7,6 +7,8 @@ import click
 from rpnx.files import shipped
 from rpnx.runners.containers import images
 
+_NAMES = images.names(shipped("containers"))
+
 
 @click.group("images")
 def command() -> None:
@@ -22,7 +24,7 @@ def command() -> None:
 
 
 @command.command("build")
-@click.argument("names", nargs=-1, type=click.Choice(images.NAMES, case_sensitive=False))
+@click.argument("names", nargs=-1, type=click.Choice(_NAMES, case_sensitive=False))
 @click.option(
     "--base", default=images.DEFAULT_BASE, show_default=True, metavar="IMAGE", help="The Debian 12 image to start from."
 )
@@ -30,7 +32,7 @@ def command() -> None:
 def build_images(names: tuple[str, ...], base: str, force: bool) -> None:
     """Build the images that are absent or out of date.
 
-    Without names, all three. Where the default base cannot be pulled, it is bootstrapped from Debian's packages.
+    Without names, all of them. Where the default base cannot be pulled, it is bootstrapped from Debian's packages.
 
     \b
     Examples:
@@ -40,7 +42,7 @@ def build_images(names: tuple[str, ...], base: str, force: bool) -> None:
     """
     from rpnx.runners.containers.build import build
 
-    build(tuple(dict.fromkeys(names)) or images.NAMES, shipped("containers"), base, force, click.echo)
+    build(tuple(dict.fromkeys(names)) or _NAMES, shipped("containers"), base, force, click.echo)
 
 
 @command.command("list")
@@ -49,7 +51,7 @@ def list_images() -> None:
     from rpnx.runners.containers import engine
 
     with engine.connect() as api:
-        for name in images.NAMES:
+        for name in _NAMES:
             image = engine.look_up(api, images.tag(name))
             remedy = f"run `rpnx images build {name}`"
             if image is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol
@@ -32,6 +33,8 @@ class Command:
     """Each time that this text appears in the output, the next lap begins and the clock starts again."""
     image: str | None = None
     """For the Docker runner: another tool's own image, in which `argv` runs as it is."""
+    listener: Callable[[str], None] | None = None
+    """Given the output while the command runs, one or more whole lines at a time."""
 
 
 @dataclass(frozen=True)

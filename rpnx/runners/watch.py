@@ -19,7 +19,8 @@ class Watch:
         self._limits = command.seconds
         self._lap = (command.lap or "").encode()
         self.lap_ends: list[float] = []
-        self._searched = 0
+        self._listener = command.listener
+        self._searched = self._heard = 0
         self._output = bytearray()
         self._deadline = math.inf
         self.started = time.monotonic()
@@ -39,6 +40,9 @@ class Watch:
             self._begin_lap()
         # The text may straddle two chunks.
         self._searched = max(self._searched, len(self._output) - len(self._lap))
+        if self._listener and (end := self._output.rfind(b"\n", len(self._output) - len(chunk)) + 1):
+            self._listener(self._output[self._heard : end].decode("utf-8", "replace"))
+            self._heard = end
 
     def _begin_lap(self) -> None:
         self._deadline = time.monotonic() + self._limits[min(len(self.lap_ends), len(self._limits) - 1)]

@@ -16,6 +16,7 @@ from rpnx.verify.portfolio.scheduling import A
 from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
+from rpnx.verify.running.progress import Tell
 from rpnx.verify.settings import Settings
 from rpnx.verify.traces.shortening import shortened
 
@@ -29,7 +30,9 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
     prepared = PreparedModel(model, settings, [asked.formula for asked in properties])
     obligations = [obligation(asked, "simplification" not in settings.without) for asked in properties]
 
-    def work(name: str, keys: Collection[int], seconds: float, memory: int, cancel: Event) -> Iterator[tuple[int, Run]]:
+    def work(
+        name: str, keys: Collection[int], seconds: float, memory: int, cancel: Event, tell: Tell
+    ) -> Iterator[tuple[int, Run]]:
         backend = registry.backend(name)
         taken = {}
         for key in keys:
@@ -40,7 +43,7 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
             else:
                 yield key, Run(name, "unsupported", reason=f"it does not check {_LOGICS[logic]}")
         if taken:
-            yield from refinement.Refinement(CheckerRun(prepared, backend, seconds, memory, cancel)).decide(taken)
+            yield from refinement.Refinement(CheckerRun(prepared, backend, seconds, memory, cancel, tell)).decide(taken)
 
     warnings = list(model.warnings)
     if names:
@@ -70,7 +73,9 @@ def count_states(
         settings = replace(settings, options={**settings.options, "builtin": {"count": "up-to-isomorphism"}})
     prepared = PreparedModel(model, settings, () if up_to_isomorphism else None)
 
-    def work(name: str, _: Collection[int], seconds: float, memory: int, cancel: Event) -> Iterator[tuple[int, Count]]:
+    def work(
+        name: str, _: Collection[int], seconds: float, memory: int, cancel: Event, tell: Tell
+    ) -> Iterator[tuple[int, Count]]:
         backend = registry.backend(name)
         if "count" not in backend.logics or (up_to_isomorphism and name != "builtin"):
             yield (
@@ -78,7 +83,7 @@ def count_states(
                 Count(name, "unsupported", reason=f"it does not count {'classes of ' * up_to_isomorphism}states"),
             )
         else:
-            yield 0, refinement.count(CheckerRun(prepared, backend, seconds, memory, cancel))
+            yield 0, refinement.count(CheckerRun(prepared, backend, seconds, memory, cancel, tell))
 
     warnings = list(model.warnings)
     if names:

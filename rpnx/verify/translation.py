@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 from rpnx.backends import registry
-from rpnx.backends.contract import Query, Task
+from rpnx.backends.contract import Query, Target, Task
 from rpnx.ir.bounds import Bounds, assuming
 from rpnx.ir.errors import InputError, Unsupported, suggestion
 from rpnx.ir.formula import DEADLOCK_FREE, Property
@@ -17,26 +18,27 @@ from rpnx.verify.settings import Settings
 
 _SURVEY_WORK = 400_000
 _ROOMY, _ROOMIEST, _TIGHT = Bounds(3, 2, 15), Bounds(8, 7, 255), Bounds(2, 1, 3)
-_CHECKER_OF = {"maude": "maude", "spin": "spin", "nusmv": "nusmv", "smtlib": "smt"}
 
 
-def translate(model: Model, target: str, properties: Sequence[Property] | None, settings: Settings) -> str:
-    if target not in registry.TARGETS:
-        raise InputError(f"there is no target {target!r}{suggestion(target, registry.TARGETS)}")
+def translate(model: Model, name: str, properties: Sequence[Property] | None, settings: Settings) -> str:
+    if name not in registry.TARGETS:
+        raise InputError(f"there is no target {name!r}{suggestion(name, registry.TARGETS)}")
     registry.check_options(settings.options)
-    options = settings.options.get(_CHECKER_OF.get(target, target), {})
+    target = registry.target(name)
+    options = settings.options.get(target.checker or name, {})
     if properties is None:
-        properties = [asked for asked in model.properties if _expressible(asked, target)] or [DEADLOCK_FREE]
+        properties = [asked for asked in model.properties if _as_given(asked, target)] or [DEADLOCK_FREE]
+    obligations = [_as_given(asked, target) or _refuse(asked, name) for asked in properties]
     lowering = Lowering(model)
 
     def emit(first_choice: Bounds) -> str:
         bounds = growth.with_fixed(first_choice, settings)
-        queries = tuple(_query(asked, target, bounds) for asked in properties)
+        queries = tuple(_query(put_as, bounds) for put_as in obligations)
         # The file is to hold the whole model, whatever it is asked.
         task = Task(model, bounds, queries, lowering.system, settings.memory, settings.without | {"slicing"}, options)
-        return registry.emitter(target)(task)
+        return target.emit(task)
 
-    if target == "maude":
+    if not target.needs_bounds:
         return emit(Bounds())
     try:
         return emit(growth.surveyed(model, _SURVEY_WORK, _ROOMY, _ROOMIEST))
@@ -44,26 +46,31 @@ def translate(model: Model, target: str, properties: Sequence[Property] | None, 
         return emit(_TIGHT)
 
 
-def left_out(model: Model, target: str, properties: Sequence[Property] | None) -> list[Property]:
-    """The properties that `translate` passes over. A flat net is the same whatever it is asked."""
-    wanted = model.properties if properties is None else properties
-    if target in _CHECKER_OF:
-        return [asked for asked in wanted if not _expressible(asked, target)]
-    return [asked for asked in wanted if target != "lola" or asked.kind in ("ltl", "ctl")]
+def left_out(model: Model, name: str, properties: Sequence[Property] | None) -> list[Property]:
+    """The properties that `translate` passes over."""
+    target = registry.target(name)
+    return [asked for asked in (model.properties if properties is None else properties) if not _holds(target, asked)]
 
 
-def _expressible(asked: Property, target: str) -> Obligation | None:
-    """The property as it was typed if the target takes its logic, else as an invariant if it is one."""
+def _holds(target: Target, asked: Property) -> bool:
+    put_as = _as_given(asked, target)
+    return put_as is not None and put_as.logic in target.logics
+
+
+def _as_given(asked: Property, target: Target) -> Obligation | None:
+    """The property as it was typed if the target takes that, else as an invariant if it is one."""
     as_typed = obligation(asked, simplify=False)
-    if target not in _CHECKER_OF or as_typed.logic in registry.backend(_CHECKER_OF[target]).logics:
+    if target.net_alone or as_typed.logic in target.logics:
         return as_typed
     simpler = obligation(asked, simplify=asked.kind != "ctl")
-    return simpler if simpler.logic == "invariant" else None
+    return simpler if simpler.logic in target.logics else None
 
 
-def _query(asked: Property, target: str, bounds: Bounds) -> Query:
-    put_as = _expressible(asked, target)
-    if put_as is None:
-        raise Unsupported(f"{target} cannot express the {asked.kind.upper()} property {asked.title}; nusmv can")
+def _refuse(asked: Property, name: str) -> NoReturn:
+    able = " or ".join(other for other in registry.TARGETS if _holds(registry.target(other), asked))
+    raise Unsupported(f"{name} cannot express the {asked.kind.upper()} property {asked.title}; {able} can")
+
+
+def _query(put_as: Obligation, bounds: Bounds) -> Query:
     formula = put_as.formula if bounds == Bounds() else assuming(put_as.formula, best=False)
     return Query(put_as.logic, formula, put_as.title)

@@ -37,8 +37,8 @@ def test_the_built_images_are_listed():
     rows = [line.split() for line in invoke("list").output.splitlines()]
     assert [row[:2] for row in rows] == [
         ["rpnx-maude:latest", "3.2"],
-        ["rpnx-spin:latest", "6.5.2"],
         ["rpnx-nusmv:latest", "2.6.0"],
+        ["rpnx-spin:latest", "6.5.2"],
     ]
 
 

@@ -36,7 +36,8 @@ def require_tools(some_runner, *tools):
 
 
 def require_images():
-    require_tools(runner("docker"), "maude", "spin", "nusmv")
+    for name in ("maude", "spin", "nusmv"):
+        require_tools(runner("docker", name), name)
 
 
 def require_debian_12():

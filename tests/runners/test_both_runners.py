@@ -15,9 +15,10 @@ from tests.runners.programs import MIB, eventually, require_tools, script
 
 @pytest.fixture(params=["local", "docker"])
 def runner(request, tmp_path):
-    made = make_runner(request.param)
+    tool = next((name for name in ("maude", "nusmv") if name in request.node.name), "spin")
+    made = make_runner(request.param, tool)
     if request.param == "docker":
-        require_tools(made, "cc")
+        require_tools(made, tool)
     yield made
     made.release(tmp_path)
 
@@ -29,6 +30,18 @@ def run_tool(runner, folder, *argv):
 def test_output_is_interleaved_and_decoded_leniently(runner, tmp_path):
     outcome = runner.run(script(tmp_path, r"echo one; echo two >&2; printf 'th\377ree'; exit 3", (math.inf,)))
     assert (outcome.stop, outcome.code, outcome.output) == ("exit", 3, "one\ntwo\nth\ufffdree")
+
+
+def test_whole_lines_are_heard_while_the_command_runs(runner, tmp_path):
+    heard = []
+
+    def listener(lines):
+        heard.append(lines)
+        (tmp_path / "heard").touch()
+
+    text = "printf 'one\\ntw'; until [ -e heard ]; do sleep 0.01; done; printf 'o\\nthr'"
+    assert runner.run(script(tmp_path, text, listener=listener)).stop == "exit"
+    assert heard == ["one\n", "two\n"]
 
 
 def test_arguments_stay_as_they_are(runner, tmp_path):

@@ -16,7 +16,7 @@ import pathlib, signal, sys
 from rpnx.runners import runner
 from rpnx.runners.command import Command
 signal.signal(signal.SIGINT, signal.default_int_handler)
-runner("docker").run(Command(("./probe",), pathlib.Path(sys.argv[1]), (600,), 2**30))
+runner("docker", "spin").run(Command(("./probe",), pathlib.Path(sys.argv[1]), (600,), 2**30))
 """
 
 
@@ -29,7 +29,7 @@ def api():
 
 @pytest.fixture
 def runner(api, tmp_path):
-    made = make_runner("docker")
+    made = make_runner("docker", "spin")
     yield made
     made.release(tmp_path)
 
@@ -140,7 +140,7 @@ def test_a_missing_image(runner, tmp_path, monkeypatch):
 
 def test_without_an_engine(tmp_path, monkeypatch):
     monkeypatch.setenv("DOCKER_HOST", f"unix://{tmp_path}/none")
-    runner = make_runner("docker")
+    runner = make_runner("docker", "maude")
     assert "--runner local" in runner.missing("maude")
     with pytest.raises(ToolError, match="no Docker engine"):
         runner.run(Command(("maude",), tmp_path, (1,), 64 * MIB))

@@ -14,7 +14,7 @@ def two_cores(monkeypatch):
 
 
 def pretending(log):
-    def work(name, keys, seconds, memory, cancel):
+    def work(name, keys, seconds, memory, cancel, tell):
         log.append((name, list(keys), memory))
         if name.startswith("endless"):
             cancel.wait()

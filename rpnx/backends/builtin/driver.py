@@ -11,6 +11,7 @@ from rpnx.backends.builtin.job import JOB, LAP, PROGRESS, Job, answer_file, coun
 from rpnx.backends.contract import Answer, Execution, Task, Workspace, failure, interrupted
 from rpnx.ir.errors import Unsupported
 
+_SEEN = rf"^{PROGRESS}(\d+)"
 _GRACE = 1.0
 """The process watches the time itself, to keep its graph for the next query. It is killed if it is this late."""
 
@@ -23,7 +24,7 @@ def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
     while waiting:
         workspace.write(JOB, pickle.dumps(Job(task.model, task.bounds, waiting, symmetry, counts_classes(task))))
         limits = [query.seconds + _GRACE for query in waiting.values()]
-        execution = workspace.run(["python", "-m", __package__], limits, lap=LAP)
+        execution = workspace.run(["python", "-m", __package__], limits, lap=LAP, counted=_SEEN)
         for position in list(waiting):
             del waiting[position]
             if (written := workspace.read(answer_file(position))) is None:
@@ -36,5 +37,5 @@ def _unfinished(execution: Execution) -> Answer:
     stopped = interrupted(execution, "builtin")
     if stopped is None:
         return failure("builtin", execution.output)
-    seen = re.findall(rf"^{PROGRESS}(\d+)\r?\n", execution.output, re.MULTILINE)
+    seen = re.findall(_SEEN + r"\r?\n", execution.output, re.MULTILINE)
     return replace(stopped, states=int(seen[-1]) if seen else None)

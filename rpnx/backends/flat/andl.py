@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rpnx.backends.contract import Task
+from rpnx.backends.contract import Target, Task
 from rpnx.backends.flat.flattening import flatten
 from rpnx.backends.flat.writing import Naming, require_32_bits, write
 from rpnx.backends.templating import Identifiers
@@ -22,3 +22,6 @@ def emit(task: Task) -> str:
     require_32_bits(net, "ANDL")
     name = Identifiers().fresh("flat_", task.model.name)
     return write("net.andl.j2", task, net, Naming.by_name(net, _KEYWORDS), name=name)
+
+
+TARGET = Target(emit, net_alone=True)

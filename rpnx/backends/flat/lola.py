@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rpnx.backends.contract import Task
+from rpnx.backends.contract import Target, Task
 from rpnx.backends.flat.flattening import flatten
 from rpnx.backends.flat.net import FlatNet, FlatPlace, FlatTransition
 from rpnx.backends.flat.writing import Naming, require_32_bits, write
@@ -69,3 +69,6 @@ def _formula(formula: f.Formula, places: Sequence[str]) -> str:
                 (left if constant < 0 else right).append(str(abs(constant)))
             return f"({' + '.join(left)} {relation.replace('==', '=')} {' + '.join(right) or 0})"
     return "(" + _JUNCTIONS[type(formula)].join(_formula(part, places) for part in formula.operands) + ")"
+
+
+TARGET = Target(emit, frozenset({"invariant"}), net_alone=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from html import escape
 
-from rpnx.backends.contract import Task
+from rpnx.backends.contract import Target, Task
 from rpnx.backends.flat.flattening import flatten
 from rpnx.backends.flat.writing import Naming, write
 
@@ -27,3 +27,6 @@ def emit(task: Task) -> str:
 
 def _text(name: str) -> str:
     return escape(_NOT_XML.sub("?", name), quote=False)
+
+
+TARGET = Target(emit, net_alone=True)

@@ -1,11 +1,11 @@
 """NuSMV: the guarded steps as one transition relation, checked with decision diagrams."""
 
-from rpnx.backends.contract import Backend
+from rpnx.backends.contract import Backend, Target
 from rpnx.backends.nusmv.checking import answer
 from rpnx.backends.nusmv.emitter import emit
 from rpnx.backends.nusmv.options import OPTIONS
 
-__all__ = ["BACKEND", "emit"]
+__all__ = ["BACKEND", "TARGET", "emit"]
 
 BACKEND = Backend(
     name="nusmv",
@@ -14,4 +14,6 @@ BACKEND = Backend(
     answer=answer,
     needs_bounds=True,
     options=OPTIONS,
+    image="nusmv",
 )
+TARGET = Target(emit, BACKEND.logics, checker=BACKEND.name)

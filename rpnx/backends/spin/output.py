@@ -11,7 +11,7 @@ from rpnx.backends.contract import OUT_OF_MEMORY, Answer, Execution, failure, in
 
 _CLAIM_NOTICE = re.compile(r"\s*(the model contains \d+ never claims|only one claim is|choose which one|or use e\.g\.)")
 _SUMMARY = re.compile(r"^State-vector \d+ byte, depth reached -?\d+, errors: (\d+)\n *(\S+) states, stored", re.M)
-_PROGRESS = re.compile(r"^Depth= *\d+ States= *(\S+) ", re.M)
+PROGRESS = re.compile(r"^Depth= *\d+ States= *(\S+) ", re.M)
 _NUMBER = re.compile(r"\d{1,18}|\d(\.\d+)?e\+\d\d")
 _VIOLATION = re.compile(r"^pan:1: (invalid end state|assertion violated|acceptance cycle) ", re.M)
 _MEMORY_COMPLAINT = re.compile(r"^pan: (out of memory|reached -DMEMLIM bound)", re.M)
@@ -42,7 +42,7 @@ def finding(execution: Execution) -> Finding | Answer:
     """What pan found; or, as an answer, why it stopped."""
     text = execution.output
     summaries = [summary for summary in _SUMMARY.findall(text) if _NUMBER.fullmatch(summary[1])]
-    counts = [*filter(_NUMBER.fullmatch, _PROGRESS.findall(text)), *(states for _, states in summaries)]
+    counts = [*filter(_NUMBER.fullmatch, PROGRESS.findall(text)), *(states for _, states in summaries)]
     # pan prints eight digits in its summary, and three in its lines of progress.
     states, exact = int(float(counts[-1])) if counts else None, bool(summaries) and counts[-1].isdigit()
     if stopped := interrupted(execution, "pan") or _shortage(text):

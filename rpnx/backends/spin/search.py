@@ -96,7 +96,8 @@ class _Verifier:
         if hasty and 4 * patience < self._left(claim):
             seconds = patience
         self._workspace.write(_TRAIL, _NO_TRAIL)
-        execution = self._workspace.run(plan.invocation(self._program, build, claim), min(seconds, self._left(claim)))
+        argv = plan.invocation(self._program, build, claim)
+        execution = self._workspace.run(argv, min(seconds, self._left(claim)), counted=output.PROGRESS.pattern)
         self._spent += execution.seconds
         found = output.finding(execution)
         return self._concluded(claim, build, found) if isinstance(found, Finding) else found

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import get_args
 
+from rpnx.backends import registry
 from rpnx.bench.config.checkers import read_checkers
 from rpnx.bench.config.fields import entries, located, name_in
 from rpnx.bench.config.goals import read_goals
@@ -15,7 +16,6 @@ from rpnx.bench.experiment import STATES, Checker, Experiment, Instance, Limits,
 from rpnx.frontends.reading.yaml_file import read_yaml
 from rpnx.frontends.reading.yaml_nodes import Node, check_version
 from rpnx.ir.errors import InputError, Location, suggestion
-from rpnx.runners.containers import images
 from rpnx.verify.settings import RunnerName, parse_size
 
 VERSION = 1
@@ -106,7 +106,7 @@ class _Reader:
     def _runner_of(self, checker: Checker) -> RunnerName:
         if isinstance(checker, Outside):
             return "docker" if checker.image else "local"
-        return self._runner if checker.backend in images.NAMES else "local"  # the others are Python
+        return self._runner if registry.backend(checker.backend).image else "local"
 
 
 def _repetitions(node: Node | None) -> int:

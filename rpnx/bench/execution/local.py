@@ -51,10 +51,12 @@ def prepare(trials: Iterable[Trial], report: Callable[[str], None]) -> None:
     programs: set[str] = set()
     for trial in trials:
         checker = trial.checker
-        if isinstance(checker, Shipped) and trial.runner == "docker":
-            ours.add(checker.backend)
-        elif isinstance(checker, Shipped):
-            programs.update(registry.backend(checker.backend).tools)
+        if isinstance(checker, Shipped):
+            backend = registry.backend(checker.backend)
+            if backend.image and trial.runner == "docker":
+                ours.add(backend.image)
+            else:
+                programs.update(backend.tools)
         elif checker.image:
             theirs.add(checker.image)
         elif recipe := checker.recipe(trial.goal):

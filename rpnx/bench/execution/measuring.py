@@ -119,12 +119,13 @@ def _times(attempt: Attempt) -> dict[str, float]:
 
 
 def _provenance(trial: Trial) -> Provenance:
-    checker, runner = trial.checker, _runner(trial.runner)
+    checker = trial.checker
     if isinstance(checker, Outside):
-        image = runner.provenance("", checker.image).image if checker.image else None
+        image = _runner(trial.runner).provenance("", checker.image).image if checker.image else None
         return Provenance(checker.version or UNKNOWN_VERSION, image)
-    tools: Sequence[str] = registry.backend(checker.backend).tools or ["python"]
-    found = [runner.provenance(tool) for tool in tools]
+    backend = registry.backend(checker.backend)
+    tools: Sequence[str] = backend.tools or ["python"]
+    found = [_runner(trial.runner, backend.image).provenance(tool) for tool in tools]
     return Provenance(
         ", ".join(f"{tool} {its.version}" for tool, its in zip(tools, found, strict=True)), found[0].image
     )

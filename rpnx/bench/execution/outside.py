@@ -11,6 +11,7 @@ from pathlib import Path
 from threading import Event
 from typing import get_args
 
+from rpnx import runners
 from rpnx.backends import registry
 from rpnx.backends.contract import Answer, Backend, Execution, Query, Task, Workspace, failure, interrupted
 from rpnx.backends.flat.flattening import flatten
@@ -86,7 +87,7 @@ class _Adapter:
     def answer(self, task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
         for name, content in self.tool.files:
             workspace.write(name, content)
-        workspace.write(f"model.{self.tool.format}", registry.emitter(self.tool.format)(task))
+        workspace.write(f"model.{self.tool.format}", registry.target(self.tool.format).emit(task))
         execution = workspace.run(self._recipe.command, task.queries[0].seconds)
         answer = interrupted(execution, self.tool.name) or self._read(execution)
         if answer.stop is None:
@@ -116,7 +117,7 @@ class _Hosted(PreparedModel):
         self._image = image
 
     def runner(self, backend: Backend) -> Runner:
-        return _InImage(super().runner(backend), self._image)
+        return _InImage(runners.runner(self.settings.runner), self._image)
 
 
 class _InImage:

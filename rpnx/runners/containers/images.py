@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from rpnx.runners.command import UNKNOWN_VERSION
 
-NAMES = ("maude", "spin", "nusmv")
 DEFAULT_BASE = "debian:12-slim"
 CONTENT_LABEL = "rpnx.content"
 BASE_LABEL = "rpnx.base"
@@ -25,6 +24,11 @@ class Image(NamedTuple):
 
     def version(self, tool: str) -> str:
         return self.labels.get(f"rpnx.version.{tool}", UNKNOWN_VERSION)
+
+
+def names(containers: Path) -> list[str]:
+    """There is an image for each folder with a Containerfile."""
+    return sorted(file.parent.name for file in containers.glob("*/Containerfile"))
 
 
 def tag(name: str) -> str:

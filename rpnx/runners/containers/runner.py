@@ -15,8 +15,6 @@ from rpnx.runners.command import Cancelled, Command, Outcome, Provenance, ToolEr
 from rpnx.runners.containers import engine, images
 from rpnx.runners.containers.sandbox import NOBODY, Sandbox, remove_abandoned
 
-_IMAGE_OF = {"maude": "maude", "spin": "spin", "cc": "spin", "nusmv": "nusmv"}
-
 
 class _Setting(NamedTuple):
     """What is fixed when a container is made."""
@@ -29,7 +27,8 @@ class _Setting(NamedTuple):
 class DockerRunner:
     name = "docker"
 
-    def __init__(self) -> None:
+    def __init__(self, image: str | None) -> None:
+        self._ours = image
         self._lock = threading.Lock()
         self._api: docker.APIClient | None = None
         self._images: dict[str, images.Image] = {}
@@ -40,8 +39,7 @@ class DockerRunner:
         if cancel is not None and cancel.is_set():
             raise Cancelled
         program = command.argv[0]
-        # A program in the folder is one that `cc` made.
-        image = self._image("cc" if os.sep in program else program, command.image)
+        image = self._image(program, command.image)
         setting = _Setting(image.id, command.folder.resolve(), command.memory)
         with engine.explained(f"run {program} in {command.image or 'its image'}"):
             self._lend(setting.folder)
@@ -94,12 +92,11 @@ class DockerRunner:
 
     def _image(self, tool: str, own: str | None = None) -> images.Image:
         """Looked up once, so that all of a runner's commands use the image that `provenance` names."""
-        if own is None and tool not in _IMAGE_OF:
+        if (reference := own or (self._ours and images.tag(self._ours))) is None:
             raise ToolError(f"{tool} has no image: use `--runner local`")
-        reference = own or images.tag(_IMAGE_OF[tool])
         if reference not in self._images:
             if (image := engine.look_up(self._engine(), reference)) is None:
-                remedy = f"docker pull {own}" if own else f"rpnx images build {_IMAGE_OF[tool]}"
+                remedy = f"docker pull {own}" if own else f"rpnx images build {self._ours}"
                 raise ToolError(f"the image {reference} is missing: run `{remedy}`")
             self._images[reference] = image
         return self._images[reference]

@@ -114,7 +114,7 @@ class Refinement:
                 yield case.key, self._ended(case, "timeout", f"the time limit was reached; {case.progress}")
             else:
                 growing.append((case.overflow.kind, case.obligation.formula))
-                self._prepared.settings.progress(f"{self._checker_run.backend.name}: {case.progress}")
+                self._checker_run.tell(case.progress or "")
         self._bounds = growth.grown(self._bounds, (kind for kind, _ in growing), (formula for _, formula in growing))
 
     def _judged(self, case: _Case, answer: Answer, final: bool = False) -> Run | None:
@@ -185,6 +185,6 @@ def count(checker_run: CheckerRun) -> Count:
         progress = growth.describe(answer.overflow, bounds)
         if answer.overflow.kind in bounds.fixed:
             return Count(name, "bound", spent, progress, None, bounds, checker_run.usage)
-        checker_run.prepared.settings.progress(f"{name}: {progress}")
+        checker_run.tell(progress)
         bounds = growth.grown(bounds, [answer.overflow.kind], ())
     return Count(name, "timeout", spent, f"the time limit was reached; {progress}", None, bounds, checker_run.usage)

@@ -42,7 +42,7 @@ def portfolio(prepared: PreparedModel, logics: Iterable[Logic]) -> list[str]:
     order = _by_promise(prepared.model, wanted)
     if prepared.settings.runner == "docker":
         # Whoever asks for containers is told when there are none, and is not quietly served without.
-        order = [name for name in order if name in ("maude", "spin", "nusmv")]
+        order = [name for name in order if registry.backend(name).image]
         if all(prepared.missing(registry.backend(name)) for name in order):
             insist_on(prepared, order)
     backends = map(registry.backend, order)

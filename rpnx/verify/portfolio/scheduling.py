@@ -13,11 +13,12 @@ from typing import Generic, TypeVar
 
 from rpnx.runners.command import Cancelled
 from rpnx.verify.results import CONCLUSIVE, Attempt
+from rpnx.verify.running.progress import Tell
 from rpnx.verify.settings import Settings
 
 A = TypeVar("A", bound=Attempt)
-Work = Callable[[str, Collection[int], float, int, Event], Iterator[tuple[int, A]]]
-"""Runs a checker on some obligations, with seconds for each, bytes, and an event that cancels it."""
+Work = Callable[[str, Collection[int], float, int, Event, Tell], Iterator[tuple[int, A]]]
+"""Runs a checker on some obligations, with seconds for each, bytes, an event that cancels it, and a listener."""
 
 _HEAD_START = 0.05
 """The share of the time limit after which one more checker joins a race although every core is busy."""
@@ -33,14 +34,16 @@ class _Job:
     keys: set[int]
     memory: int
     cancel: Event = field(default_factory=Event)
+    news: str = ""
 
 
 class _Crew(Generic[A]):
     def __init__(self, work: Work[A], settings: Settings) -> None:
         self._work, self._settings = work, settings
-        self._messages: SimpleQueue[tuple[_Job, tuple[int, A] | BaseException | None]] = SimpleQueue()
+        self._messages: SimpleQueue[tuple[_Job, tuple[int, A] | str | BaseException | None]] = SimpleQueue()
         self._threads: list[Thread] = []
         self.running: list[_Job] = []
+        self._headline = ""
 
     def __enter__(self) -> _Crew[A]:
         return self
@@ -56,11 +59,22 @@ class _Crew(Generic[A]):
         thread = Thread(target=self._serve, args=(job, sorted(job.keys), seconds), name=job.checker)
         thread.start()
         self._threads.append(thread)
-        self._settings.progress("running " + ", ".join(job.checker for job in self.running))
+        self.announce()
+
+    def announce(self, headline: str | None = None) -> None:
+        """Tell the user of all that run, in one line."""
+        self._headline = headline or self._headline
+        quiet = ", ".join(job.checker for job in self.running if not job.news)
+        news = [f"{job.checker}: {job.news}" for job in self.running if job.news]
+        if line := "; ".join(filter(None, [self._headline, *news, quiet and f"running {quiet}"])):
+            self._settings.progress(line)
 
     def _serve(self, job: _Job, keys: list[int], seconds: float) -> None:
+        def tell(news: str) -> None:
+            self._messages.put((job, news))
+
         try:
-            for attempt in self._work(job.checker, keys, seconds, job.memory, job.cancel):
+            for attempt in self._work(job.checker, keys, seconds, job.memory, job.cancel, tell):
                 self._messages.put((job, attempt))
         except Cancelled:
             pass
@@ -69,7 +83,7 @@ class _Crew(Generic[A]):
         self._messages.put((job, None))
 
     def wait(self, seconds: float | None = None) -> tuple[_Job, int, A] | None:
-        """The next attempt that is done; None if a checker has ended or the time is up."""
+        """The next attempt that is done; None if a checker has ended or has news, or if the time is up."""
         try:
             job, message = self._messages.get(timeout=None if seconds is None else max(0.0, min(seconds, 3600)))
         except Empty:
@@ -78,6 +92,11 @@ class _Crew(Generic[A]):
             raise message
         if message is None:
             self.running.remove(job)
+            self.announce()
+            return None
+        if isinstance(message, str):
+            job.news = message
+            self.announce()
             return None
         job.keys.discard(message[0])
         return job, *message
@@ -125,7 +144,7 @@ def race(entrants: Sequence[tuple[str, Collection[int]]], work: Work[A], setting
                     attempts[key].append(attempt)
                 if attempt.stop in CONCLUSIVE:
                     open_.discard(key)
-                    settings.progress(f"{len(attempts) - len(open_)} of {len(attempts)} answered")
+                    crew.announce(f"{len(attempts) - len(open_)} of {len(attempts)} answered")
                 elif attempt.stop == "memory" and job.memory < settings.memory:
                     waiting.append(_Job(job.checker, {key}, settings.memory))  # again, once it has the machine alone
             elif len(crew.running) < busy:

@@ -15,6 +15,7 @@ from rpnx.ir.formula import Formula
 from rpnx.runners.command import Cancelled, ToolError
 from rpnx.verify.results import Usage
 from rpnx.verify.running.prepared_model import PreparedModel
+from rpnx.verify.running.progress import Tell, silent
 from rpnx.verify.running.work_folder import WorkFolder
 
 if TYPE_CHECKING:
@@ -26,9 +27,11 @@ class OutOfTime(Exception):
 
 
 class CheckerRun:
-    def __init__(self, prepared: PreparedModel, backend: Backend, seconds: float, memory: int, cancel: Event) -> None:
+    def __init__(
+        self, prepared: PreparedModel, backend: Backend, seconds: float, memory: int, cancel: Event, tell: Tell = silent
+    ) -> None:
         self.prepared, self.backend, self.seconds = prepared, backend, seconds
-        self._memory, self._cancel = memory, cancel
+        self._memory, self._cancel, self.tell = memory, cancel, tell
         self.usage = Usage()
 
     def heed(self, deadline: float = float("inf")) -> None:
@@ -75,6 +78,7 @@ class CheckerRun:
         options = settings.options.get(name, {})
         task = Task(prepared.searched, bounds, tuple(queries), lower, self._memory, settings.without, options)
         runner = prepared.runner(self.backend)
-        with WorkFolder(name, runner, self._memory, deadline, self._cancel, self.usage, settings.keep) as folder:
+        folder = WorkFolder(name, runner, self._memory, deadline, self._cancel, self.usage, settings.keep, self.tell)
+        with folder:
             for position, answer in self.backend.answer(task, folder):
                 yield position, answer, folder.next_answer_time()

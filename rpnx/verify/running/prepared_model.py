@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from rpnx.lowering.pipeline import Lowering
 
 _SURVEY_WORK = 30_000
-_TOOLS_WITHOUT_IMAGE = {"python", "z3", "nauty"}
 
 
 class PreparedModel:
@@ -32,14 +31,15 @@ class PreparedModel:
         """Without `formulas` every state counts, so there is no reduction."""
         self.model = self.searched = model
         self.settings = settings
-        self._local = runners.runner("local")
-        self._chosen = runners.runner(settings.runner)
+        self._runners: dict[str | None, Runner] = {None: runners.runner("local")}
         if formulas is not None and "symmetry" not in settings.without and settings.pool is None:
             self.searched = _with_interchangeable_places(model, formulas)
 
     def runner(self, backend: Backend) -> Runner:
-        """Checkers that are written in Python always run on this machine."""
-        return self._local if _TOOLS_WITHOUT_IMAGE.issuperset(backend.tools) else self._chosen
+        """A checker without an image always runs on this machine."""
+        if backend.image not in self._runners:
+            self._runners[backend.image] = runners.runner(self.settings.runner, backend.image)
+        return self._runners[backend.image]
 
     def missing(self, backend: Backend) -> str | None:
         """How to get what the checker lacks, or None if it is ready."""

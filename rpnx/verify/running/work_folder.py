@@ -18,16 +18,25 @@ from rpnx.ir.errors import InputError, Location
 from rpnx.runners import cache
 from rpnx.runners.command import Command, Outcome, Runner
 from rpnx.verify.results import Usage
+from rpnx.verify.running.progress import StateCounter, Tell, silent
 
 
 class WorkFolder:
     """A `rpnx.backends.contract.Workspace`. Nothing stays behind, except in a new folder under `keep`."""
 
     def __init__(
-        self, checker: str, runner: Runner, memory: int, deadline: float, cancel: Event, usage: Usage, keep: Path | None
+        self,
+        checker: str,
+        runner: Runner,
+        memory: int,
+        deadline: float,
+        cancel: Event,
+        usage: Usage,
+        keep: Path | None,
+        tell: Tell = silent,
     ) -> None:
         self._checker, self._runner, self._memory, self._deadline = checker, runner, memory, deadline
-        self._cancel, self._usage, self._keep = cancel, usage, keep
+        self._cancel, self._usage, self._keep, self._tell = cancel, usage, keep, tell
         self._opened = time.monotonic()
         self._commands: list[tuple[Sequence[str], Outcome | None]] = []
         self._lap_ends: deque[float] = deque()
@@ -65,14 +74,22 @@ class WorkFolder:
         return cache.fetch(cache.entry(name, recipe, self._runner), self._path / name)
 
     def run(
-        self, argv: Sequence[str], seconds: float | Sequence[float], *, phase: Phase = "check", lap: str | None = None
+        self,
+        argv: Sequence[str],
+        seconds: float | Sequence[float],
+        *,
+        phase: Phase = "check",
+        lap: str | None = None,
+        counted: str | None = None,
     ) -> Outcome:
         usage, now = self._usage, time.monotonic()
         if not self._commands:
             usage.translate_seconds += now - self._opened
         laps = tuple(max(0.0, min(limit, self._deadline - now)) for limit in _laps(seconds))
         self._commands.append((argv, None))
-        outcome = self._runner.run(Command(tuple(argv), self._path, laps, self._memory, lap), self._cancel)
+        listener = StateCounter(counted, self._tell).hear if counted else None
+        command = Command(tuple(argv), self._path, laps, self._memory, lap, listener=listener)
+        outcome = self._runner.run(command, self._cancel)
         self._commands[-1] = argv, outcome if self._keep else None
         self._lap_ends = deque(outcome.lap_ends[:-1] if outcome.stop == "exit" else outcome.lap_ends)
         usage.cpu_seconds += outcome.cpu_seconds
