@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from rpnx.frontends import other_formats
 from rpnx.frontends.pnml.reader import RuleFile, read_file
 from rpnx.frontends.reading.xml_file import XmlFile
 from rpnx.frontends.warnings.notices import Notices
@@ -30,10 +31,14 @@ def input_files(paths: Sequence[str | Path]) -> list[Path]:
 
 def _model_files(folder: Path) -> list[Path]:
     try:
-        files = [file for file in sorted(folder.iterdir()) if _is_model_file(file)]
+        entries = sorted(folder.iterdir())
+        files = [file for file in entries if _is_model_file(file)]
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", Location(str(folder))) from None
     if not files:
+        for file in entries:
+            if cause := other_formats.refusal(file):
+                raise InputError(cause, Location(str(file)))
         raise InputError("this folder holds no model (.pnml, .yaml, .yml, or PNML as .xml)", Location(str(folder)))
     return files
 

@@ -16,6 +16,9 @@ def chosen_net(document: Document, choice: str | None, notices: Notices) -> Draw
     drawings = document.drawings
     if not drawings:
         raise InputError("the file holds no <net>", document.root.location)
+    if document.modules and len(drawings) > 1:
+        cause = "this is a second net in a file with a <module>; modules are not composed, so save them as one flat net"
+        raise InputError(cause, drawings[1].net.location)
     if document.shared or (len(drawings) > 1 and all(dialects.COMPONENT_SWITCH in d.net.labels for d in drawings)):
         if choice is not None:
             raise InputError("these nets are components of one net; leave out --net", document.root.location)

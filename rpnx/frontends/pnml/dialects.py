@@ -13,7 +13,6 @@ from rpnx.ir.net import ArcKind
 OTHER_ROOTS = {
     "property-set": "give the contest's formulas with --properties",
     "document": "export the net from PNEditor as PNML",
-    "workspaceElements": "CPN Tools' coloured nets are not supported",
     "project": "export the net from GreatSPN as PNML",
     "Snoopy": "export the net from Snoopy as PNML",
 }
@@ -21,6 +20,9 @@ OTHER_ROOTS = {
 # Structure
 
 CONTAINERS = ("net", "page")
+MODULE = "module"
+"""In the early drafts of PNML, it stands between the root and a net."""
+MODULE_INSTANCE = "instance"
 REFERENCES = {"referencePlace": "place", "referenceTransition": "transition"}
 SHARED_NODES = {"shared-place": "place", "shared-transition": "transition"}
 """TAPAAL's nets are components of one net, joined at these."""
@@ -38,6 +40,7 @@ RULE_PARTS = ("L", "K", "R", "NAC")
 
 # The labels that are read. Of several names the first counts; the spellings of any other label must agree.
 
+TOOL_DATA = "toolspecific/"
 NAME = ("placename", "transitionname", "name")
 MARKING = ("initialmarking", "marking", "tokens")
 TRANSITION_LABEL = "transitionlabel"
@@ -88,6 +91,8 @@ COLOUR_COUNTS = re.compile(r"[^\W\d][^,]*+,[^,]*+(?:,[^,]++,[^,]*+)*+")
 """PIPE's `Default,1` and `Default,0,Red,2`."""
 TIME_INTERVAL = re.compile(r"([\[(][^,]*+,[^\])]*+[\])])(?::\d+)?")
 """TAPAAL's inscription `[0,inf)`, with a number that pairs transport arcs."""
+NUMERIC_INTERVAL = re.compile(r"[\[(] *\d+ *, *(?:\d+|inf) *[\])]")
+"""Outside TAPAAL's own files only this is an interval: `(x,y)` is the pair of a high-level net."""
 ANY_TIME = "[0,inf)"
 
 # Telling the tools apart, where one spelling has two meanings
@@ -102,7 +107,14 @@ PIPE_NET_LABEL = "token"
 
 # What is refused
 
-COLOURED_NET_TYPE = re.compile(r"symmetric|highlevel|hlpn|hlcore|colou?red|\bcpn", re.IGNORECASE)
+NOT_COLOURED = "coloured and other high-level nets are not supported, so unfold it to a P/T net"
+NOT_HIGH_LEVEL = f"tokens with values, variables and expressions make a high-level net; {NOT_COLOURED}"
+HIGH_LEVEL_NET_TYPE = re.compile(
+    r"symmetric|high.?level|hlpn|hlcore|hl.?net|colou?red|\bcpn|algebraic|predicate|\bprt\b|refnet|well.?formed",
+    re.IGNORECASE,
+)
+NET_TYPE_LABEL = re.compile(r"(?:net)?(?:type|mode|class|kind|formalism)")
+"""The labels in which a net may say what it is."""
 COLOURED_LABELS = frozenset({"hlinitialmarking", "hlinscription", "colorset", "colourset", "sort"})
 TIMED_NODE = "timed"
 NODE_TYPES = ("", "and", "channel", "normal", "immediate", TIMED_NODE)
@@ -147,10 +159,11 @@ IGNORED = {
     "writevariable": _DATA,
     "tagged": Feature("token tagging", ("", *FALSE)),
     "player": Feature("the player", ("", "0")),
+    **dict.fromkeys(("interface", "ports"), Feature("a module's interface", ("",))),
 }
 
-# What is ignored in silence, as it has no bearing on the steps. So is the rest of `toolspecific`.
-# A label that this module does not name at all gets a warning.
+# What is ignored in silence, as it has no bearing on the steps. A label that this module does not name at all is
+# refused if it may hold a part of the net (see `unknown_labels`). Any other gets a warning, except in `toolspecific`.
 
 HARMLESS = frozenset(
     {
@@ -165,10 +178,18 @@ HARMLESS = frozenset(
     }
 )
 
+PRESENTATION = re.compile(
+    r"graphic|position|offset|font|size|width|height|radius|rotat|layer|visib|^show|^display|final|(?<!token)colou?r$"
+)
+"""Found in the name of an unknown label that has no bearing on the steps, whatever else the name suggests."""
+NUMBERING = re.compile(r"id$|index|version|^(?:pos|loc)|^[xyz]$")
+"""Found in the name of one whose number counts no tokens."""
+
 _EVERYWHERE = HARMLESS.union(("id", "type", RECONNET_TOOL), NAME, POSITION)
 _OF_NETS = _EVERYWHERE.union(("version", "nettype", "nodesize", "tokenclass", PIPE_NET_LABEL, COMPONENT_SWITCH))
 KNOWN = {
-    **dict.fromkeys(("pnml", *CONTAINERS), _OF_NETS),
+    "pnml": _OF_NETS.union((MODULE,)),
+    **dict.fromkeys((MODULE, *CONTAINERS), _OF_NETS),
     **dict.fromkeys(("place", "shared-place"), _EVERYWHERE.union(MARKING, CAPACITY)),
     **dict.fromkeys(("transition", "shared-transition"), _EVERYWHERE.union((TRANSITION_LABEL, RENEW))),
     **dict.fromkeys(REFERENCES, _EVERYWHERE.union(("ref",))),

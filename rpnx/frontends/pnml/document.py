@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
+from rpnx.frontends import other_formats
 from rpnx.frontends.pnml import dialects, extension
 from rpnx.frontends.reading.limits import MAX_ATTRIBUTES
 from rpnx.frontends.reading.xml_file import Element, XmlFile, excerpt, local_name
@@ -66,6 +67,7 @@ class Document:
     drawings: list[Drawing]
     shared: list[Record]
     is_reconnet: bool
+    modules: list[Record]
 
     @property
     def is_rule(self) -> bool:
@@ -76,18 +78,26 @@ class Document:
 
 def read_document(path: Path, notices: Notices) -> Document:
     file = XmlFile(path, notices)
+    if file.root_tag != "pnml" and (cause := other_formats.refusal(path, file.text)):
+        raise file.error(cause, file.root_line)
     file.require_root("pnml", "PNML", dialects.OTHER_ROOTS)
     top = Drawing(Record("pnml", Location(file.source, file.root_line)))
     containers: dict[Element | None, tuple[Record, Drawing]] = {}
     seen: set[str] = set()
-    for event, element, line in file.events(_TAGS):
+    modules: list[Record] = []
+    for event, element, line in file.events((*_TAGS, dialects.MODULE)):
         tag = local_name(str(element.tag))
         parent = element.getparent()
         if parent is not None and parent not in containers:
             continue  # such as a <place> in a final marking, or in a tool's own data
+        if tag == dialects.MODULE and containers[parent][0] is not top.net:
+            continue  # an unknown element like any other
         if event == "start":
             if parent is None:
                 containers[element] = (top.net, top)
+            elif tag == dialects.MODULE:
+                modules.append(Record(tag, Location(file.source, line)))
+                containers[element] = (modules[-1], top)
             elif tag in dialects.CONTAINERS:
                 containers[element] = _opened(Record(tag, Location(file.source, line)), *containers[parent])
             continue
@@ -104,7 +114,7 @@ def read_document(path: Path, notices: Notices) -> Document:
         element.clear(keep_tail=True)
     is_reconnet = top.net.labels.get("type", "").lower() in dialects.RECONNET_ROOT_TYPES
     is_reconnet |= not seen.isdisjoint(dialects.RECONNET_LABELS)
-    return Document(top.net, [drawing for _, drawing in top.subnets], top.nodes, is_reconnet)
+    return Document(top.net, [drawing for _, drawing in top.subnets], top.nodes, is_reconnet, modules)
 
 
 def _opened(container: Record, parent: Record, drawing: Drawing) -> tuple[Record, Drawing]:
@@ -119,6 +129,8 @@ def _refuse_hidden_nodes(container: Record, element: Element) -> None:
     """An unknown element that holds nodes, or is an arc, cannot be left out with just a warning."""
     for child in element:
         tag = local_name(str(child.tag))
+        if tag == dialects.MODULE_INSTANCE:
+            raise container.error("has an <instance> of a module, which is not supported; save it as one flat net")
         if tag not in _TAGS and tag.lower() not in dialects.HARMLESS:
             holds_nodes = any(_label(str(inner.tag)) in _STRUCTURE for inner in child.iter())
             if holds_nodes or "source" in child.attrib:
@@ -141,10 +153,10 @@ def _read_labels(record: Record, element: Element) -> None:
         elif label == "toolspecific":
             _read_toolspecific(record, child)
         elif label in _STRUCTURE:
-            if record.tag != "pnml" and record.tag not in dialects.CONTAINERS:
+            if record.tag not in ("pnml", dialects.MODULE, *dialects.CONTAINERS):
                 raise record.error(f"has a <{label}> inside it")
         else:
-            _add(record, label, "" if label in dialects.HARMLESS else _text(child))
+            _add(record, label, "" if label in dialects.HARMLESS else _content(record, label, child))
     if dialects.POSITION[0] in labels:
         record.position = _position(*map(labels.get, dialects.POSITION))
 
@@ -165,22 +177,41 @@ def _add(record: Record, label: str, text: str) -> None:
     record.labels[label] = text or earlier
 
 
+def _content(record: Record, label: str, element: Element) -> str:
+    """The text of a label. Of an unknown one, whatever may tell what it holds: inner elements, or an attribute."""
+    if label in dialects.KNOWN[record.tag] or label in dialects.IGNORED:
+        return _text(element)
+    tags = dict.fromkeys(_label(str(inner.tag)) for child in _markup(element) for inner in child.iter())
+    return (
+        "".join(f"<{tag}>" for tag in tags) or _text(element) or " ".join(dict(_attributes(record, element)).values())
+    )
+
+
+def _markup(label: Element) -> list[Element]:
+    """The children that are neither its text nor its looks."""
+    tags = ((child, _label(str(child.tag))) for child in label)
+    return [child for child, tag in tags if tag not in _DECORATION and (tag not in _CONTENT or len(child))]
+
+
 def _text(label: Element) -> str:
     """Tools put the text in `<text>`, in `<value>`, in the attribute `value` or in the label itself.
 
     Markup in its place comes out as `<tag>`, so that it is never taken for an empty label.
     """
     texts = []
-    markup = ""
     for child in label:
-        tag = _label(str(child.tag))
-        if tag in _CONTENT and not len(child):
+        if _label(str(child.tag)) in _CONTENT and not len(child):
             texts.append((child.text or "").strip())
-        elif tag not in _DECORATION:
-            markup = f"<{tag}>"
         if child.tail and not child.tail.isspace():
             texts.append(child.tail.strip())
-    return " ".join(texts) or label.get("value", "").strip() or (label.text or "").strip() or markup
+    if text := " ".join(texts) or label.get("value", "").strip() or (label.text or "").strip():
+        return text
+    if not (markup := _markup(label)):
+        return ""
+    tag = _label(str(markup[-1].tag))
+    # The early drafts wrap the number of tokens in one <token>. Several, or one with a type, are tokens with values.
+    wraps_count = tag == "token" and len(markup) == 1 and not markup[0].attrib and not _markup(markup[0])
+    return (wraps_count and _text(markup[0])) or f"<{tag}>"
 
 
 def _read_toolspecific(record: Record, element: Element) -> None:
@@ -193,13 +224,12 @@ def _read_toolspecific(record: Record, element: Element) -> None:
         record.labels[dialects.RECONNET_TOOL] = ""
     for child in element:
         label = _tool_label(str(child.tag))
-        if label in dialects.KNOWN[record.tag] or label in dialects.IGNORED:
-            _add(record, label, _text(child))
+        _add(record, label, _content(record, label, child))
 
 
 @lru_cache(maxsize=1024)
 def _tool_label(tag: str) -> str:
-    return f"toolspecific/{_label(tag)}"
+    return dialects.TOOL_DATA + _label(tag)
 
 
 def _read_graphics(record: Record, graphics: Element) -> None:

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 
 from rpnx.frontends.pnml import dialects
 from rpnx.frontends.pnml.document import Drawing, Record
+from rpnx.frontends.pnml.unknown_labels import refuse_telling_labels
 from rpnx.frontends.reading.xml_file import excerpt
 from rpnx.frontends.warnings.notices import Notices
 
-NOT_COLOURED = "coloured nets are not supported, so unfold it to a P/T net"
-
 
 def review(drawing: Drawing, notices: Notices) -> None:
-    net_type = drawing.net.labels.get("type", "")
-    if dialects.COLOURED_NET_TYPE.search(net_type):
-        raise drawing.net.error(f"has the type {excerpt(net_type.rpartition('/')[2])}; {NOT_COLOURED}")
+    for label, text in drawing.net.labels.items():
+        if dialects.NET_TYPE_LABEL.fullmatch(label) and dialects.HIGH_LEVEL_NET_TYPE.search(text):
+            raise drawing.net.error(f"has the {label} {excerpt(text.rpartition('/')[2])}; {dialects.NOT_COLOURED}")
     records = (drawing.net, *drawing.pages, *drawing.nodes, *drawing.arcs)
     for record in records:
         if not dialects.COLOURED_LABELS.isdisjoint(record.labels):
             label = min(dialects.COLOURED_LABELS.intersection(record.labels))
-            raise record.error(f"has the label {label}; {NOT_COLOURED}")
+            raise record.error(f"has the label {label}; {dialects.NOT_COLOURED}")
     for node in drawing.nodes:
         if (kind := node.labels.get("type", "")).lower() not in dialects.NODE_TYPES:
-            raise node.error(f"has the type {excerpt(kind)}, which is not part of a P/T net")
+            hint = f"; {dialects.NOT_COLOURED}" if node.tag == "place" else ""
+            raise node.error(f"has the type {excerpt(kind)}, which is not part of a P/T net{hint}")
         if kind.lower() == dialects.TIMED_NODE:
             ignore("time", node, notices)
     transitions = [node for node in drawing.nodes if node.tag == "transition"]
@@ -35,7 +35,8 @@ def review(drawing: Drawing, notices: Notices) -> None:
     review_labels(records, notices, uniform)
 
 
-def review_labels(records: Iterable[Record], notices: Notices, without_effect: Collection[str] = ()) -> None:
+def review_labels(records: Sequence[Record], notices: Notices, without_effect: Collection[str] = ()) -> None:
+    refuse_telling_labels(records)
     plain_by_tag = {tag: known.union(without_effect) for tag, known in dialects.KNOWN.items()}
     for record in records:
         plain = plain_by_tag[record.tag]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TypeVar, cast
 
 from rpnx.frontends.pnml import dialects, extension, features
@@ -13,6 +14,9 @@ from rpnx.ir.errors import InputError
 from rpnx.ir.net import Arc, ArcKind, Net, Place, Renew, Transition
 
 Value = TypeVar("Value")
+
+_TERM = re.compile(r"[<(\[{`'\"]|^[^\W\d]")
+"""Found in a marking or inscription that is a term, as opposed to a number that is written badly."""
 
 
 def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices) -> Net:
@@ -124,11 +128,12 @@ class _LabelReader:
     def weight(self, arc: Record) -> int:
         weights = [self._count(arc, "weight", arc.labels[label]) for label in dialects.WEIGHT if arc.labels.get(label)]
         inscription = arc.labels.get(dialects.INSCRIPTION, "")
+        interval = dialects.TIME_INTERVAL.fullmatch(inscription)
         if self._is_reconnet:
             if not weights and inscription.isdecimal() and inscription != "1":
                 message = "in ReConNet's files an inscription is the arc's name, so the weight is 1"
                 self._notices.add(message, str(arc), arc.location)
-        elif interval := dialects.TIME_INTERVAL.fullmatch(inscription):
+        elif interval and (self._is_pipe or dialects.NUMERIC_INTERVAL.fullmatch(interval[1])):
             if interval[1].replace(" ", "") != dialects.ANY_TIME:
                 features.ignore("time", arc, self._notices)
         elif inscription and not (weights and inscription == "1"):  # TAPAAL inscribes 1 beside the true weight
@@ -155,6 +160,9 @@ class _LabelReader:
         parts = text.split(",") if dialects.COLOUR_COUNTS.fullmatch(text) else ["", text]
         total = 0
         for colour, digits in zip(parts[::2], parts[1::2], strict=True):
+            if _TERM.search(digits.strip()):
+                cause = f"the {what} of {record} is {excerpt(digits)}, not a whole number; {dialects.NOT_HIGH_LEVEL}"
+                raise InputError(cause, record.location)
             count = integer(digits, f"the {what} of {record}", record.location)
             if count < 0:
                 raise InputError(f"the {what} of {record} is negative", record.location)
@@ -163,5 +171,5 @@ class _LabelReader:
             total += count
         if len(self._colours) > 1:
             colours = " and ".join(map(excerpt, sorted(self._colours)[:2]))
-            raise InputError(f"the net has tokens of the colours {colours}; {features.NOT_COLOURED}", record.location)
+            raise InputError(f"the net has tokens of the colours {colours}; {dialects.NOT_COLOURED}", record.location)
         return total

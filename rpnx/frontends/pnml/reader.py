@@ -33,7 +33,7 @@ def read_file(path: Path, notices: Notices, net: str | None = None) -> NetFile |
     """`net` chooses among several nets. What is ignored goes to `notices`."""
     document = read_document(path, notices)
     root, stem = document.root, stem_of(path)
-    features.review_labels([root], notices)
+    features.review_labels([root, *document.modules], notices)
     if document.is_rule:
         order = integer(root.labels.get(extension.ORDER, "0"), "the order of the rule", root.location)
         return RuleFile(_rule(document, root.name or stem, notices), order)

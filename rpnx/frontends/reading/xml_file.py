@@ -29,12 +29,12 @@ _CHUNK = 2**16
 class XmlFile:
     def __init__(self, path: Path, notices: Notices | None = None) -> None:
         self.source = str(path)
-        self._text = read_text(path, notices)
+        self.text = read_text(path, notices)
         # The parser never sees the prolog: without a DTD, there is no entity to expand and nothing to fetch.
-        prolog = _PROLOG.match(self._text)
+        prolog = _PROLOG.match(self.text)
         self._start = prolog.end() if prolog else 0
-        self.root_line = self._text.count("\n", 0, self._start) + 1
-        root = _ROOT.match(self._text, self._start)
+        self.root_line = self.text.count("\n", 0, self._start) + 1
+        root = _ROOT.match(self.text, self._start)
         self.root_tag = root[1] if root else None
 
     def error(self, cause: str, line: int) -> InputError:
@@ -44,9 +44,9 @@ class XmlFile:
         """Refuse a file with another root element. `hints` says, by their roots, what other files are."""
         if self.root_tag == tag:
             return
-        if self._start == len(self._text):
+        if self._start == len(self.text):
             cause = "it is empty"
-        elif self._text.startswith("<!DOCTYPE", self._start):
+        elif self.text.startswith("<!DOCTYPE", self._start):
             cause = "its DOCTYPE declares entities or defaults, which are never expanded; write them out"
         elif self.root_tag is None:
             cause = "it does not begin with an XML element"
@@ -72,8 +72,8 @@ class XmlFile:
         lines = self._start_lines(tags)
         open_lines = []
         try:
-            for offset in range(self._start, len(self._text) + _CHUNK, _CHUNK):
-                if chunk := self._text[offset : offset + _CHUNK]:
+            for offset in range(self._start, len(self.text) + _CHUNK, _CHUNK):
+                if chunk := self.text[offset : offset + _CHUNK]:
                     parser.feed(chunk.encode("utf-8", "surrogatepass"))
                 else:
                     parser.close()
@@ -89,9 +89,9 @@ class XmlFile:
         names = "|".join(map(re.escape, tags)) or r"[^\s<>/!?]++"
         markup = re.compile(rf"<(?:!--.*?-->|\?.*?\?>|!\[CDATA\[.*?]]>|(?!/){_PREFIX}({names})[\s/>])", re.DOTALL)
         line, counted = self.root_line, self._start
-        for found in markup.finditer(self._text, self._start):
+        for found in markup.finditer(self.text, self._start):
             if found[1]:
-                line += self._text.count("\n", counted, found.start())
+                line += self.text.count("\n", counted, found.start())
                 counted = found.start()
                 yield line
 

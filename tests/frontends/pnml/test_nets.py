@@ -17,6 +17,8 @@ from tests.frontends.pnml_samples import label, loaded, net, pair
         ("<initialMarking><value>Default,0,Red,3</value></initialMarking>", 3),
         ("<initialMarking><graphics/>4</initialMarking>", 4),
         ('<marking value="5"/>', 5),
+        ("<initialMarking><token><value>1</value></token></initialMarking>", 1),
+        ("<initialMarking><token><value>0</value></token><graphics/></initialMarking>", 0),
     ],
 )
 def test_markings(tmp_path, marking, tokens):
@@ -114,6 +116,10 @@ def test_references_and_pages_are_resolved_and_final_markings_skipped(tmp_path):
         (net("<net/>"), "within another net"),
         ('<pnml><place id="p"/></pnml>', "belong in a <net>"),
         ("<pnml/>", "no <net>"),
+        ("<pnml><module/></pnml>", "no <net>"),
+        ("<pnml><module><net/></module>\n<net/></pnml>", ":2: .* modules are not composed"),
+        ('<pnml><module><place id="p"/></module></pnml>', "belong in a <net>"),
+        (net('<instance id="i" ref="M"/>'), "<instance> of a module"),
     ],
 )
 def test_refusals(tmp_path, text, message):
@@ -129,8 +135,7 @@ def test_refusals(tmp_path, text, message):
         (pair(arc_attributes='inscription="[2,5]"'), ":5: time is ignored"),
         (pair(transition=label("condition", "x > 1")), ":4: a guard is ignored"),
         (pair().replace('id="t">', 'id="u" priority="2"/><transition id="t">'), ":4: priority is ignored"),
-        (pair(transition=label("inscription", "x")), ":4: the unknown label 'inscription'"),
-        (pair("<token/>"), ":3: the unknown label 'token'"),
+        (pair(transition=label("owner", "x")), ":4: the unknown label 'owner'"),
         (pair(label("capacity", 0)), ":3: a capacity of 0"),
         (pair(label("placeName", "A"), arc=label("inscription", 2)), ":5: in ReConNet's files an inscription"),
     ],
@@ -138,6 +143,16 @@ def test_refusals(tmp_path, text, message):
 def test_what_is_ignored_is_warned_of(tmp_path, text, warning):
     (given,) = loaded(tmp_path, text).warnings
     assert warning in given
+
+
+def test_a_single_net_may_stand_in_a_module(tmp_path):
+    def in_module(beside):
+        text = pair().replace("<net ", f'<module name="m">{beside}<net ').replace("</net>", "</net></module>")
+        return loaded(tmp_path, text)
+
+    plain = in_module("<interface/><finalmarkings/>")
+    assert (plain, plain.warnings) == (loaded(tmp_path, pair()), ())
+    assert "a module's interface is ignored" in in_module('<ports><port id="x"/></ports>').warnings[0]
 
 
 def test_labels_without_effect_get_no_warning(tmp_path):
