@@ -6,6 +6,7 @@ import unicodedata
 from dataclasses import replace
 
 from rpnx.frontends.warnings.dead_rules import note_dead_rules
+from rpnx.frontends.warnings.migrations import note_partial_migrations
 from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.errors import Location
 from rpnx.ir.model import Model
@@ -17,6 +18,7 @@ def with_warnings(model: Model, location: Location, notices: Notices) -> Model:
     _note_pitfalls(model, location, notices)
     _note_lookalikes(model, notices)
     note_dead_rules(model, notices)
+    note_partial_migrations(model, notices)
     return replace(model, warnings=tuple(notices.lines()))
 
 
