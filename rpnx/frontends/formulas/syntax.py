@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rpnx.frontends.formulas.lexer import KEYWORDS, PREDICATES, QUANTITIES, Lexeme, Lexer, Source
 from rpnx.frontends.reading.limits import MAX_FORMULA_DEPTH
-from rpnx.ir.errors import suggestion
+from rpnx.ir.errors import correction
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -40,7 +40,18 @@ selector: SELECTOR | SELECTOR _OPEN SELECTOR _BAR SELECTOR _BAR SELECTOR _CLOSE
 %declare PATH_UNTIL IFF IMPLIES _OR _AND UNTIL PREFIX RELATION PREDICATE KEYWORD SIGN TIMES NUMBER NAME QUANTITY
 %declare SELECTOR _OPEN _CLOSE _OPEN_SQUARE _CLOSE_SQUARE _COMMA _BAR
 """
-_SPELLED_OUT = {"and": "&", "or": "|", "not": "!", "implies": "->", "until": "U", "V": "R"}
+# How other tools spell the operators, here in lower case.
+_INFIX_WORDS = {"and": "&", "or": "|", "implies": "->", "iff": "<->", "until": "U", "release": "R", "v": "R"}
+_PREFIX_WORDS = {
+    **dict.fromkeys(("always", "globally"), "G"),
+    **dict.fromkeys(("eventually", "finally"), "F"),
+    **dict.fromkeys(("next", "nextstate"), "X"),
+    **dict.fromkeys(("forall", "allpath"), "A"),
+    **dict.fromkeys(("exists", "expath"), "E"),
+    **{word.lower(): word for word in ("G", "F", "X", "AG", "AF", "AX", "EG", "EF", "EX")},
+    "not": "!",
+}
+_STARTS_OPERAND = ("PREFIX", "_OPEN", "_OPEN_SQUARE", "KEYWORD", "PREDICATE", "QUANTITY", "NAME", "NUMBER")
 
 TOO_DEEP = f"the formula is nested more than {MAX_FORMULA_DEPTH} deep"
 
@@ -104,13 +115,19 @@ def _complaint(
     if not seen and found.kind == "$END":
         return f"the {whole} is empty", 0
     last = seen[-1] if seen else found
+    # A word stands for an operator only where one could stand: elsewhere `next` is more likely a place.
+    # In `x > 1 and y` it has passed for a factor of the 1, so the error comes one word later.
+    before_operand = _PREFIX_WORDS | _INFIX_WORDS if found.kind in _STARTS_OPERAND else {}
+    for word, spellings in ((last, before_operand), (found, _INFIX_WORDS)):
+        if word.kind == "NAME" and word.text.lower() in spellings and word.text not in variables:
+            return f"write {spellings[word.text.lower()]!r} for {word.text!r}", word.offset
     for word in (last, found):
-        if word.kind == "NAME" and word.text in _SPELLED_OUT and word.text not in variables:
-            return f"write {_SPELLED_OUT[word.text]!r} for {word.text!r}", word.offset
+        if word.kind == "NAME" and word.text.lower() == "xor" and word.text not in variables:
+            return f"write '!(f <-> g)' for 'f {word.text} g'", word.offset
     if seen and last.kind == "NAME" and last.text not in variables and start == "formula":
         if last.text in (*QUANTITIES, *PREDICATES):
             return f"{last.text} needs names in parentheses: {last.text}(...)", last.offset
-        near = suggestion(last.text, (*KEYWORDS, *QUANTITIES, *PREDICATES))
+        near = correction(last.text, (*KEYWORDS, *QUANTITIES, *PREDICATES))
         return f"unknown word {last.text!r}{near or '; to ask about a place, compare its tokens(...)'}", last.offset
     if last.kind == "PREFIX" and last.text.isalpha() and found.kind == "RELATION":
         return f"{last.text} is an operator here; to ask about a place, compare its tokens(...)", last.offset
