@@ -43,6 +43,8 @@ class Rule:
     when: Formula = TRUE
     updates: tuple[Update, ...] = ()
     location: Location | None = field(default=None, compare=False, repr=False)
+    written_guard: str = field(default="", compare=False, repr=False, kw_only=True)
+    """The guard in its author's words, if `when` has lost some: there, parameters have become their values."""
 
     def __post_init__(self) -> None:
         for part, title in ((self.right, "R"), *((nac, "a NAC") for nac in self.nacs)):

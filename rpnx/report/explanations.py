@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import islice
 
-from rpnx.frontends.warnings.available_nodes import AvailableNodes
+from rpnx.frontends.warnings.available_nodes import AvailableNodes, Need
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.budget import Budget, Exhausted
@@ -87,7 +87,7 @@ class _Misses:
         if short := [match for match in outlines if self._shortfall(match)]:
             return self._too_few(min(short, key=lambda match: sum(self._shortfall(match).values())))
         if need := available().lack(self.outline):
-            return f"no match: {available().cause(need)}"
+            return f"no match: {self._absence(need, available()) or available().cause(need)}"
         with suppress(Exhausted):
             if not outlines and (unjoined := self._unjoined()):
                 return unjoined
@@ -103,6 +103,21 @@ class _Misses:
         obstacle = semantics.obstacle(self.model, self.state, self.rule, match)
         assert obstacle is not None
         return self._blocked(match, obstacle)
+
+    def _absence(self, need: Need, available: AvailableNodes) -> str | None:
+        """Why no node has this name now, if the model has such nodes. The name is then no slip."""
+
+        def bears_name(net: Net) -> bool:
+            nodes = net.places if need.node_type == "place" else net.transitions
+            return any(node.name == need.node.name for node in nodes)
+
+        if available.has_name(need):
+            return None
+        nodes = f"{need.node_type} named {need.node.name!r}"
+        if bears_name(self.model.net):
+            return f"every {nodes} has been deleted"
+        maker = next((r.name for r in self.model.rules if bears_name(r.right) and not bears_name(r.left)), None)
+        return maker and f"there is no {nodes} at this point; rule {maker!r} creates one"
 
     def _spend(self, work: int) -> None:
         self.budget.spend(work + 1)
@@ -170,7 +185,11 @@ class _Misses:
             part = next(one for one in part.operands if not semantics.holds(self.model, self.state, one, match))
         sides = [side for side in (part.left, part.right) if side.terms] if isinstance(part, f.Compare) else []
         values = [f"{format_sum(side)} is {semantics.total(self.model, self.state, side, match)}" for side in sides]
-        return f"it needs {format_formula(part)}" + ", but " * bool(values) + " and ".join(values)
+        return (
+            f"it needs {self.rule.written_guard or format_formula(part)}"
+            + ", but " * bool(values)
+            + " and ".join(values)
+        )
 
     def _forbidden(self, nac: Net, match: Match) -> str:
         found, left = next(matches(self.model, nac, self.state, match)), self.rule.left

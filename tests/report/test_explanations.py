@@ -52,6 +52,25 @@ def test_the_nearest_miss_is_told(rule, reason):
     assert reasons(loads(f"{NET}rules: {{r: {{{rule}}}}}")) == [f"r: {reason}"]
 
 
+def test_a_name_that_the_model_has_is_not_told_as_a_slip():
+    model = loads(
+        "rpnx: 1\nplaces: {o: 0, Budget: 0}\ntransitions: {t: Budget ->}\n"
+        "rules: {drop: {delete: [o, t]}, again: {keep: [t]}, use: {keep: {Idle: 0}},\n"
+        "  hire: {move: Budget ->, create: {Idle: 0}}}"
+    )
+    (step,) = (step for step in semantics.steps(model, model.initial) if step.name == "drop")
+    assert deadlock_reasons(model, semantics.successor(model, model.initial, step))[:3] == [
+        "drop: no match: every place named 'o' has been deleted",
+        "again: no match: every transition named 't' has been deleted",
+        "use: no match: there is no place named 'Idle' at this point; rule 'hire' creates one",
+    ]
+
+
+def test_a_guard_keeps_the_names_of_its_parameters():
+    model = loads("rpnx: 1\nparameters: {SAFE: 1, N: 2}\nplaces: {a: 1}\nrules: {r: {when: SAFE == 0}}")
+    assert reasons(model) == ["r: its guard fails: it needs SAFE == 0 (with SAFE = 1)"]
+
+
 def test_labels_are_taken_as_they_are_now():
     counter = "{arcs: a ->, renew: count, label: %d}"
     model = loads(

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from rpnx.frontends.formulas.building import parse_formula
-from rpnx.frontends.formulas.lexer import Source, as_known
+from rpnx.frontends.formulas.lexer import Lexer, Source, as_known
 from rpnx.frontends.formulas.sums import Scope, parse_sum
 from rpnx.frontends.yaml.arcs import Term, parse_arrow
 from rpnx.frontends.yaml.catalogue import Catalogue, WrittenRule
@@ -100,7 +100,8 @@ class _RuleReader:
         left = Net(side(self.created, taken), (*kept, *deleted))
         right = Net(side(self.deleted, given), (*kept, *created))
         nacs = tuple(self._nac(entries, left) for entries in written.unless)
-        return Rule(written.key.text(), left, right, nacs, when, updates, written.key.location)
+        name, location = written.key.text(), written.key.location
+        return Rule(name, left, right, nacs, when, updates, location, written_guard=self._written_guard())
 
     def __contains__(self, word: object) -> bool:
         return isinstance(word, str) and bool(self.part.places.find(word) or word in self.catalogue.place_names)
@@ -146,6 +147,17 @@ class _RuleReader:
     def _guard(self) -> Formula:
         node = self.written.fields.get("when")
         return parse_formula(source_of(node), "guard", self.catalogue.vocabulary, self.scope) if node else TRUE
+
+    def _written_guard(self) -> str:
+        """`SAFE == 0 (with SAFE = 1)`, where the formula alone would read `1 == 0`. Empty without a parameter."""
+        node, parameters = self.written.fields.get("when"), self.catalogue.parameters
+        if not node:
+            return ""
+        words = (
+            lexeme.text for lexeme in Lexer(source_of(node), self.scope, arithmetic=False) if lexeme.kind == "NAME"
+        )
+        values = [f"{word} = {parameters[word]}" for word in dict.fromkeys(words) if word in parameters]
+        return f"{' '.join(node.text().split())} (with {', '.join(values)})" if values else ""
 
     def _nac(self, entries: list[Declaration], left: Net) -> Net:
         part = _Part(self.catalogue, left.places)

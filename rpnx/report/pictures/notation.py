@@ -74,7 +74,8 @@ def rule_diagrams(rule: Rule) -> dict[str, Diagram]:
 
 
 def rule_captions(rule: Rule) -> Lines:
-    captions = [f"when {format_formula(rule.when)}"] if rule.when != TRUE else []
+    guard = rule.written_guard or (format_formula(rule.when) if rule.when != TRUE else "")
+    captions = [f"when {guard}"] if guard else []
     if rule.updates:
         captions.append("update " + ",  ".join(f"{place} := {format_sum(tokens)}" for place, tokens in rule.updates))
     return tuple(line for caption in captions for line in wrapped(caption, 90, 12))
