@@ -67,6 +67,16 @@ def page(browser, tmp_path):
     assert browser.get_log("browser") == []
 
 
+def test_a_large_rule_step_is_folded_until_it_is_opened(page):
+    created = ", ".join(f"new{number}: 0" for number in range(40))
+    model = rpnx.loads(f"rpnx: 1\nplaces: {{a: 1}}\nrules: {{grow: {{move: a ->, create: {{{created}}}}}}}")
+    page.open(refuted(model, played(model, ["grow"])))
+    assert page.texts(".steps summary") == ["adds 40 nodes, moves tokens"]
+    assert page.all(".steps li")[1].size["height"] < page.all(".steps")[0].size["height"] / 4
+    page.all(".steps summary")[0].click()
+    assert sum(node.is_displayed() for node in page.all(".steps ins")) == 40
+
+
 def test_the_arrow_keys_step_through_a_counterexample(page):
     model = example("lock-upgrade")
     page.open(refuted(model, played(model, DESIGN_BUG)))

@@ -73,6 +73,33 @@ def test_guards_and_updates_are_captions():
     assert r"rule degrade-to-line-1\nwhen p5 == 0\nupdate p2 := p2 + p3,  p3 := 0" in dot
 
 
+def test_a_guard_is_drawn_with_the_names_of_its_parameters():
+    model = rpnx.loads("rpnx: 1\nparameters: {SAFE: 0}\nplaces: [a]\nrules: {r: {when: SAFE == 0 | a == 0}}")
+    assert "when SAFE == 0 | a == 0 (with SAFE = 0)" in draw_model(model, "dot").decode()
+
+
+def test_a_workflow_flows_from_left_to_right_but_for_its_loop():
+    require_graphviz()
+    model = rpnx.loads(
+        "rpnx: 1\nplaces: [end, p4, p3, p2, p1, start: 1]\ntransitions:\n  redo: p3 -> p1\n  record: p3 + p4 -> end\n"
+        "  ship: p1 -> p3\n  bill: p2 -> p4\n  prepare: start -> p1 + p2"
+    )
+    diagram = net_diagram(model)
+    centres, names = place([diagram]), {node.key: (node.beside or node.inside)[0] for node in diagram.nodes}
+    arcs = (edge.ends for edge in diagram.edges)
+    assert [(names[a], names[b]) for a, b in arcs if centres[a].real >= centres[b].real] == [("redo", "p1")]
+
+
+def test_many_rules_make_a_page_and_not_a_strip():
+    require_graphviz()
+    rules = "".join(f"  r{n}: {{create: {{t{n}: a -> b}}}}\n" for n in range(14))
+    svg = etree.fromstring(draw_model(rpnx.loads(f"rpnx: 1\nplaces: [a, b]\nrules:\n{rules}"), "svg"))
+    width, height = (float(svg.get(side).removesuffix("pt")) for side in ("width", "height"))
+    assert 0.5 < height / width < 1.5
+    spots = {(text.get("x"), text.get("y")) for text in svg.iter("{*}text") if text.text.startswith("rule")}
+    assert len(spots) == 14
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_no_nodes_overlap_and_no_arc_runs_through_a_node(name):
     require_graphviz()

@@ -14,8 +14,13 @@ from rpnx.report.page.film import Film
 from rpnx.report.pictures.diagram import Diagram
 from rpnx.report.pictures.routing import Layout
 from rpnx.report.terminal import has_witness, marking_line
+from rpnx.report.words import counted
 from rpnx.runners.command import ToolError
 from rpnx.verify.results import Result
+
+_MOST_NODES = 6
+_MOST_CHARACTERS = 160
+"""Of the changes that a step shows at once. More would push the other steps out of the list."""
 
 
 class Entry(NamedTuple):
@@ -26,6 +31,24 @@ class Entry(NamedTuple):
     moved: str
     removed: list[str]
     added: list[str]
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.removed) + len(self.added) > _MOST_NODES or len(self.subject + self.moved) > _MOST_CHARACTERS
+
+    @property
+    def headline(self) -> str:
+        """The subject, cut to about a line."""
+        most = _MOST_CHARACTERS // 3
+        return self.subject if len(self.subject) <= most else self.subject[:most].rsplit(" ", 1)[0] + " …"
+
+    @property
+    def summary(self) -> str:
+        """What stands for the changes of a large step until the reader opens them."""
+        nodes = [
+            f"{verb} {counted(len(n), 'node')}" for verb, n in (("removes", self.removed), ("adds", self.added)) if n
+        ]
+        return ", ".join(nodes + ["moves tokens"] * bool(self.moved)) or "changes nothing"
 
 
 class Story(NamedTuple):

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, count
 
 from rpnx.report.pictures import graphviz
 from rpnx.report.pictures.diagram import Diagram, Node, corners, text_size
+from rpnx.report.pictures.flow import flow_order
 
 Centres = dict[str, complex]
 Link = tuple[str, str]
@@ -19,6 +21,8 @@ _LEAST_ZOOM, _MOST_ZOOM = 0.8, 2.5
 _WIDEST = 12_000
 _MOST_COMPARED = 150
 """Up to this many links, several layouts are made and the tidiest is taken."""
+_MOST_LAYERED = 600
+"""Up to this many links a workflow is drawn in layers. Beyond, that takes Graphviz too long."""
 _SEEDS = 6
 _ROOTS = 3
 
@@ -39,7 +43,7 @@ def place(diagrams: Sequence[Diagram]) -> Centres:
     order = sorted(nodes, key=lambda key: key not in centres)
     if len(centres) < len(nodes):
         links = {frozenset(edge.ends): edge.ends for diagram in diagrams[::-1] for edge in diagram.edges[::-1]}
-        centres = _laid_out(nodes, sorted(links.values()), centres)
+        centres = _laid_out(nodes, sorted(links.values()), centres, flow_order(diagrams))
     settled: Centres = {}
     for key in order:
         rivals = [(centre, nodes[other].size) for other, centre in settled.items() if together[key] & together[other]]
@@ -86,7 +90,7 @@ def _spiral(centre: complex) -> Iterator[complex]:
     return (centre + cmath.rect(_GAP * turn**0.5, golden_angle * turn) for turn in count())
 
 
-def _laid_out(nodes: Mapping[str, Node], links: Sequence[Link], pinned: Centres) -> Centres:
+def _laid_out(nodes: Mapping[str, Node], links: Sequence[Link], pinned: Centres, flow: Sequence[str]) -> Centres:
     # Each node claims some room for the text beside it.
     claims = {}
     for key, node in nodes.items():
@@ -101,9 +105,13 @@ def _laid_out(nodes: Mapping[str, Node], links: Sequence[Link], pinned: Centres)
             "placement.dot.j2", engine=engine, seed=seed, claims=claims, springs=springs, pinned=pinned
         )
 
+    # dot knows nothing of pinned nodes.
+    if flow and not pinned and len(links) <= _MOST_LAYERED:
+        centres = _read(graphviz.run([graph("dot", _along(flow, links))], "plain")[0])
+        linked = {key for link in links for key in link}
+        return _with_rows_below({key: centres[key] for key in nodes if key in linked}, claims)
     if max(len(nodes), len(links)) > _MOST_COMPARED:
         return _read(graphviz.run([graph("neato", links)], "plain")[0])
-    # dot knows nothing of pinned nodes.
     roots = [key for key, node in nodes.items() if node.shape == "transition"][:_ROOTS]
     layered = [] if pinned else [links, *(_away_from(root, links) for root in roots)]
     graphs = [graph("dot", directed) for directed in layered] + [graph("neato", links, n + 1) for n in range(_SEEDS)]
@@ -113,12 +121,28 @@ def _laid_out(nodes: Mapping[str, Node], links: Sequence[Link], pinned: Centres)
     return min(layouts, key=lambda centres: _untidiness(centres, links))
 
 
+def _with_rows_below(centres: Centres, claims: Mapping[str, complex]) -> Centres:
+    """Adds the nodes without arcs, of which dot would make one tall column."""
+    loose = [key for key in claims if key not in centres]
+    first, last = corners((centre, 0) for centre in centres.values())
+    cell = complex(max(size.real for size in claims.values()), max(size.imag for size in claims.values()))
+    cell += _GAP * (2 + 1.5j)
+    across = max(int((last - first).real // cell.real) + 1, math.ceil((2 * len(loose)) ** 0.5))
+    spots = (complex(first.real + n % across * cell.real, last.imag + (n // across + 1) * cell.imag) for n in count())
+    return centres | dict(zip(loose, spots, strict=False))
+
+
 def _away_from(root: str, links: Sequence[Link]) -> list[Link]:
     """The links turned so that dot's layers are the distances from `root`. Short cycles then need no long way back."""
     reached = [root]
     for key in reached:
         reached += [end for link in links if key in link for end in link if end not in reached]
-    order = {key: number for number, key in enumerate(reached)}
+    return _along(reached, links)
+
+
+def _along(keys: Sequence[str], links: Sequence[Link]) -> list[Link]:
+    """The links turned so that each leads to the later of its two keys."""
+    order = {key: number for number, key in enumerate(keys)}
     return [(head, tail) if order.get(head, 0) < order.get(tail, 0) else (tail, head) for tail, head in links]
 
 

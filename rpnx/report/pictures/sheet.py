@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rpnx.ir.model import Model
 from rpnx.ir.rule import Rule
@@ -17,6 +17,9 @@ _MARGIN = 16
 _HEADING = 22
 _SMALLEST_PANEL = 70 + 30j
 _WIDEST_ROW = 1500
+_TALLEST_COLUMN = 1400
+_STRIP_SHAPE, _PAGE_SHAPE = 2, 1.1
+"""Height by width: a column that passes the first is rearranged until it is within the second."""
 _AS_DOT = "write DOT with -o FILE.dot, which has no limit, and lay it out with Graphviz's sfdp"
 
 
@@ -40,6 +43,7 @@ class Section:
     first: complex = 0
     size: complex = 0
     heading: float = 0
+    rows: list[list[Panel]] = field(default_factory=list)
 
 
 def sheet(model: Model, net: bool, rules: Sequence[Rule], *, with_graphviz: bool) -> str:
@@ -63,7 +67,7 @@ def sheet(model: Model, net: bool, rules: Sequence[Rule], *, with_graphviz: bool
     samples, layout = legend(diagrams, bool(rules))
     if samples.nodes:
         sections.append(Section((), [Panel((), samples, layout if placed else None)]))
-    size = _stack(sections) if placed else None
+    size = _arrange(sections) if placed else None
     return graphviz.source("sheet.dot.j2", sections=sections, placed=placed, size=size)
 
 
@@ -71,29 +75,63 @@ def _section(title: str, captions: Lines, parts: Mapping[str, Diagram]) -> Secti
     return Section(wrapped(title, 60) + captions, [Panel(wrapped(name), part) for name, part in parts.items()])
 
 
-def _stack(sections: Sequence[Section]) -> complex:
-    """Put the sections below each other, all of one width. Returns the size of the sheet."""
-    rows = [_rows(section) for section in sections]
-    width = 2 * _MARGIN + max(
-        max(text_size(section.title).real * 1.2, _span(row))
-        for section, own in zip(sections, rows, strict=True)
-        for row in own
-    )
+def _arrange(sections: Sequence[Section]) -> complex:
+    """Put the sections below each other or, if that makes a strip, several in a line. Returns the sheet's size."""
+    for section in sections:
+        _measure(section)
+    width = max(section.size.real for section in sections)
+    lines = [[section] for section in sections]
+    if _height(lines) > max(_TALLEST_COLUMN, _STRIP_SHAPE * width):
+        while _height(lines) > _PAGE_SHAPE * width:
+            width *= 1.1
+            lines = _lines(sections, width)
+        width = max(map(_span, lines))
     y = 0.0
-    for section, own in zip(sections, rows, strict=True):
-        section.first = complex(0, y)
-        section.heading = text_size(section.title).imag * 1.2 + _MARGIN if section.title else 0
-        y += section.heading
-        for row in own:
-            x = (width - _span(row)) / 2
-            for panel in row:
-                panel.first = complex(x, y)
-                panel.shift += panel.first
-                x += panel.size.real + _MARGIN
-            y += row[0].size.imag + _MARGIN * bool(row[0].title)
-        section.size = complex(width, y) - section.first
-        y += _MARGIN * 0.75
-    return complex(width, y - _MARGIN * 0.75)
+    for line in lines:
+        x, height, spare = 0.0, max(section.size.imag for section in line), (width - _span(line)) / len(line)
+        for section in line:
+            section.first, section.size = complex(x, y), complex(section.size.real + spare, height)
+            _place_panels(section)
+            x += section.size.real + _MARGIN
+        y += height + _MARGIN * 0.75
+    return complex(width, _height(lines))
+
+
+def _lines(sections: Sequence[Section], width: float) -> list[list[Section]]:
+    """In reading order. The legend, which has no title, gets a line of its own."""
+    lines: list[list[Section]] = []
+    for section in sections:
+        if lines and section.title and _span([*lines[-1], section]) <= width:
+            lines[-1].append(section)
+        else:
+            lines.append([section])
+    return lines
+
+
+def _height(lines: Sequence[Sequence[Section]]) -> float:
+    return sum(max(section.size.imag for section in line) + _MARGIN * 0.75 for line in lines) - _MARGIN * 0.75
+
+
+def _measure(section: Section) -> None:
+    section.rows = _rows(section)
+    section.heading = text_size(section.title).imag * 1.2 + _MARGIN if section.title else 0
+    width = 2 * _MARGIN + max(text_size(section.title).real * 1.2, *map(_span, section.rows))
+    section.size = complex(width, section.heading + sum(map(_row_height, section.rows)))
+
+
+def _place_panels(section: Section) -> None:
+    y = section.first.imag + section.heading
+    for row in section.rows:
+        x = section.first.real + (section.size.real - _span(row)) / 2
+        for panel in row:
+            panel.first = complex(x, y)
+            panel.shift += panel.first
+            x += panel.size.real + _MARGIN
+        y += _row_height(row)
+
+
+def _row_height(row: Sequence[Panel]) -> float:
+    return row[0].size.imag + _MARGIN * bool(row[0].title)
 
 
 def _rows(section: Section) -> list[list[Panel]]:
@@ -104,9 +142,11 @@ def _rows(section: Section) -> list[list[Panel]]:
         heading = 1j * _HEADING * bool(panel.title)
         panel.size = last - first + 2 * _MARGIN * (1 + 1j) + heading
         panel.shift = _MARGIN * (1 + 1j) + heading - first
-    across = max(2, int(_WIDEST_ROW // section.panels[0].size.real))
+    size = section.panels[0].size
+    # L stands beside R, unless they are long and flat, as workflows are.
+    across = max(1 if size.real > 2.2 * size.imag else 2, int(_WIDEST_ROW // size.real))
     return [section.panels[start : start + across] for start in range(0, len(section.panels), across)]
 
 
-def _span(row: Sequence[Panel]) -> float:
-    return sum(panel.size.real + _MARGIN for panel in row) - _MARGIN
+def _span(row: Sequence[Panel | Section]) -> float:
+    return sum(part.size.real + _MARGIN for part in row) - _MARGIN
