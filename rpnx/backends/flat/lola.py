@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rpnx.backends.contract import Target, Task
 from rpnx.backends.flat.flattening import flatten
 from rpnx.backends.flat.net import FlatNet, FlatPlace, FlatTransition
-from rpnx.backends.flat.writing import Naming, require_32_bits, write
+from rpnx.backends.flat.writing import Naming, require_32_bit_numbers, require_32_bits, write
 from rpnx.backends.templating import comment
 from rpnx.ir import formula as f
 from rpnx.lowering.system import Constraint
@@ -19,16 +20,21 @@ _KEYWORDS = frozenset(
         *("PLACE", "SAFE", "MARKING", "TRANSITION", "WEAK", "STRONG", "FAIR", "CONSUME", "PRODUCE"),
         *("FORMULA", "FIREABLE", "DEADLOCK", "INITIAL", "TRUE", "FALSE", "AND", "OR", "XOR", "NOT", "MAX", "oo"),
         *("REACHABLE", "INVARIANT", "IMPOSSIBLE", "ALLPATH", "EXPATH", "ALWAYS", "GLOBALLY", "EVENTUALLY", "FINALLY"),
-        *("UNTIL", "RELEASE", "NEXT", "NEXTSTATE", *"AEGFXUR", "AG", "AF", "AX", "EG", "EF", "EX", "AGEF", "EFAG"),
+        *("UNTIL", "RELEASE", "NEXT", "NEXTSTATE"),
     }
 )
+_IDENTIFIER = re.compile(r"(?![AGEFXUR]+$)[A-Za-z][A-Za-z0-9_]*")
+"""In a formula, LoLA takes any word of these letters, such as FREE, for a row of temporal operators."""
 _JUNCTIONS: dict[type[f.Formula], str] = {f.And: " AND ", f.Or: " OR ", f.Iff: " <-> "}
 
 
 def emit(task: Task) -> str:
     net = _with_a_node_of_each_kind(flatten(task))
     require_32_bits(net, "LoLA")
-    naming = Naming.by_name(net, _KEYWORDS)
+    naming = Naming.by_name(net, _KEYWORDS, _IDENTIFIER)
+    for query, formula in zip(task.queries, net.formulas, strict=True):
+        if query.logic == "invariant":
+            require_32_bit_numbers(f"the property {query.title!r}", _numbers(formula), "LoLA")
     # LoLA need not read a path that ends in a deadlock as rpnx does, so temporal formulas are left out.
     queries = [
         (query.title, _formula(formula, naming.places) if query.logic == "invariant" else None)
@@ -46,6 +52,13 @@ def _with_a_node_of_each_kind(net: FlatNet) -> FlatNet:
     return replace(
         net, places=(*net.places, FlatPlace("empty", "empty", 0, about)), transitions=(*net.transitions, never)
     )
+
+
+def _numbers(formula: f.Formula) -> Iterator[int]:
+    for part in f.subformulas(formula):
+        if isinstance(part, Constraint):
+            yield from (abs(factor) for _, factor in part.terms)
+            yield abs(part.constant)
 
 
 def _remark(text: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from rpnx.backends.contract import Task
@@ -29,7 +29,14 @@ class Naming:
         for number, wish in enumerate(wishes):
             if legal.fullmatch(wish) and wish not in reserved:
                 first.setdefault(wish, number)
-        fresh = Identifiers([*reserved, *first]).fresh
+        identifiers = Identifiers([*reserved, *first])
+
+        def fresh(prefix: str, title: str) -> str:
+            """Each try adds a number or raises it, and with a number a word is legal in every format."""
+            while not legal.fullmatch(name := identifiers.fresh(prefix, title)):
+                pass
+            return name
+
         titles = [*(("p_", place.title) for place in net.places), *(("t_", t.name) for t in net.transitions)]
         names = [
             wish if first.get(wish) == number else fresh("" if _WORD.match(title) else prefix, title)
@@ -38,18 +45,23 @@ class Naming:
         return cls(names[: len(net.places)], names[len(net.places) :])
 
     @classmethod
-    def by_name(cls, net: FlatNet, keywords: Collection[str]) -> Naming:
+    def by_name(cls, net: FlatNet, keywords: Collection[str], legal: re.Pattern[str] = _WORD) -> Naming:
         """For a format in which a node has nothing but its identifier."""
-        return cls.of(net, [*(place.title for place in net.places), *(t.name for t in net.transitions)], keywords)
+        wishes = [*(place.title for place in net.places), *(t.name for t in net.transitions)]
+        return cls.of(net, wishes, keywords, legal)
 
 
 def require_32_bits(net: FlatNet, target: str) -> None:
+    for place in net.places:
+        require_32_bit_numbers(f"place {place.title!r}", [place.tokens], target)
+    for t in net.transitions:
+        require_32_bit_numbers(f"transition {t.name!r}", (weight for _, weight in t.inputs + t.outputs), target)
+
+
+def require_32_bit_numbers(owner: str, numbers: Iterable[int], target: str) -> None:
     """The tools for these formats would wrap a larger number around."""
-    numbers = [(f"place {place.title!r}", place.tokens) for place in net.places if place.tokens > _LARGEST]
-    numbers += [(f"transition {t.name!r}", w) for t in net.transitions for _, w in t.inputs + t.outputs if w > _LARGEST]
-    if numbers:
-        node, number = numbers[0]
-        raise Unsupported(f"{node} needs the number {number}, and {target} has none above {_LARGEST}")
+    if (number := max(numbers, default=0)) > _LARGEST:
+        raise Unsupported(f"{owner} needs the number {number}, and {target} has none above {_LARGEST}")
 
 
 def write(template: str, task: Task, net: FlatNet, naming: Naming, **values: object) -> str:

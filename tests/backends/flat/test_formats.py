@@ -130,3 +130,24 @@ def test_lola_s_header_has_the_invariants_over_the_flat_places():
 def test_a_number_past_32_bits_is_refused(target):
     with pytest.raises(Unsupported, match="place 'sea' needs the number 4294967296"):
         rpnx.translate(Model(Net((Place("sea", tokens=2**32),))), target)
+
+
+@pytest.mark.parametrize("name", ["FREE", "A", "AGEF", "RUG", "FREE!", "RÜGE", "FIREABLE", "oo"])
+def test_no_identifier_is_a_word_of_lola_s_formulas(name):
+    places, transitions = (Place("p", name, 1), Place("q", "BUSY")), [Transition("t", name, (Arc("p", "input"),))]
+    (place, busy, transition), *_ = read_lola(rpnx.translate(Model(Net(places, transitions)), "lola"))
+    assert busy == "BUSY"
+    assert re.fullmatch(r"(\w+)_2 \1_3", f"{place} {transition}")
+
+
+def test_a_renamed_place_has_its_new_name_in_lola_s_formulas():
+    model = rpnx.loads("rpnx: 1\nplaces: {FREE: 1, BUSY: 0}\ntransitions: {t: FREE -> BUSY, u: BUSY -> 2 FREE}")
+    text = rpnx.translate(model, "lola", rpnx.parse_property(model, "invariant", "tokens(FREE) <= 5"))
+    assert 'lola model.lola --nolog --formula="INVARIANT (FREE_2 <= 5)"' in text
+
+
+@pytest.mark.parametrize("formula", ["4294967297 * tokens(a) >= tokens(b)", "tokens(b) <= 4294967297"])
+def test_a_number_past_32_bits_is_refused_in_lola_s_formulas(formula):
+    model = rpnx.loads("rpnx: 1\nplaces: {a: 1, b: 0}\ntransitions: {t: a -> a + b, u: b -> a}")
+    with pytest.raises(Unsupported, match=r"the property .* needs the number 4294967297, and LoLA has none above"):
+        rpnx.translate(model, "lola", rpnx.parse_property(model, "invariant", formula))
