@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import pickle
 import re
 import zlib
@@ -10,16 +9,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from rpnx.bench.digests import digest, lasting_techniques
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
 from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName
 
 STATES = "states"
 """Stands for the count of the states, wherever a property's title or kind may stand."""
-
-
-def digest(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -160,6 +156,8 @@ class Experiment(NamedTuple):
 
 
 def _identity(trial: Trial, repetition: int) -> str:
-    instance, goal = trial.instance, trial.goal
+    instance, goal, checker = trial.instance, trial.goal, trial.checker
+    if isinstance(checker, Shipped):
+        checker = checker._replace(without=lasting_techniques(checker.without))
     names = trial.experiment, instance.name, instance.family, instance.size, goal.title
-    return digest(names, trial.question, goal.expected, trial.checker, trial.runner, trial.limits, repetition)
+    return digest(names, trial.question, goal.expected, checker, trial.runner, trial.limits, repetition)
