@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from rpnx.backends.contract import Query
 from rpnx.backends.spin.expressions import Expressions
+from rpnx.backends.spin.process import Process
 from rpnx.ir import formula as f
-from rpnx.lowering.algebra import variables_in, within_bounds
-from rpnx.lowering.system import Constraint, System
+from rpnx.lowering.algebra import at_most, variables_in
+from rpnx.lowering.system import Constraint
 
 
 class ClaimState(NamedTuple):
@@ -38,15 +39,15 @@ class Claim(NamedTuple):
         return len(self.assertion or "") + sum(len(guard) + 20 for state in self.states for guard, _ in state.edges)
 
 
-def claim(position: int, query: Query, system: System, expressions: Expressions) -> Claim:
+def claim(position: int, query: Query, process: Process) -> Claim:
     """Raises `Unsupported` if the automaton or a sum is too large."""
-    formula = system.formulas[position]
+    formula, expressions = process.formulas[position], process.expressions
     if query.logic == "ltl":
         return _automaton(position, query, formula, expressions)
     if query.logic == "count":
-        formula = within_bounds(system)
+        formula = f.TRUE if process.cut_off is None else at_most(process.cut_off, 0)
     assertion = expressions.condition(formula)
-    return Claim(position, query, assertion, [], _enabled_uses(formula), _end_flags(formula, system))
+    return Claim(position, query, assertion, [], _enabled_uses(formula), _end_flags(formula, process))
 
 
 def _automaton(position: int, query: Query, formula: f.Formula, expressions: Expressions) -> Claim:
@@ -66,8 +67,8 @@ def _enabled_uses(formula: f.Formula) -> int:
     return sum(isinstance(part, f.Enabled) for part in f.subformulas(formula))
 
 
-def _end_flags(invariant: f.Formula, system: System) -> tuple[str, ...] | None:
-    """In a file without claims a deadlock is an invalid end state (`-E` ignores it), a cut-off an assertion (`-A`)."""
+def _end_flags(invariant: f.Formula, process: Process) -> tuple[str, ...] | None:
+    """In a file without claims pan reports each deadlock and each cut-off, unless it is told to ignore them."""
 
     def holds(enabled: bool, cut_off: int) -> bool:
         def atom_holds(atom: f.Atom) -> bool:
@@ -75,6 +76,7 @@ def _end_flags(invariant: f.Formula, system: System) -> tuple[str, ...] | None:
 
         return f.truth(invariant, atom_holds)
 
-    if variables_in(invariant) - {system.cut_off} or not holds(True, 0):
+    if variables_in(invariant) - {process.cut_off} or not holds(True, 0):
         return None
-    return ("-E",) * holds(False, 0) + ("-A",) * (system.cut_off is not None and holds(False, 1))
+    ignores_cut_off = process.cut_off is not None and holds(False, 1)
+    return (process.ignoring_deadlock,) * holds(False, 0) + (process.ignoring_cut_off,) * ignores_cut_off

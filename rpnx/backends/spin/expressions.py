@@ -1,32 +1,40 @@
-"""A system's variables, conditions and sums in Promela. SPIN computes in C's `int`, and would wrap in silence."""
+"""Conditions and sums in Promela. SPIN computes in C's `int`, and would wrap in silence."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rpnx.backends.long_lists import bracketed
-from rpnx.backends.templating import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
-from rpnx.lowering.system import Constraint, Linear, System, Terms
+from rpnx.lowering.system import Constraint, Linear, Terms
 
 LARGEST_INT = 2**31 - 1
 _LONGEST_CHAIN = 64
 """SPIN nests one pair of brackets for each operator of a chain, and it and the compiler recurse on them."""
 
 
+class Operand(NamedTuple):
+    text: str
+    bound: int
+    """It stays within 0..bound."""
+    about: str
+
+
+def within_int(bound: int | None, about: str) -> int:
+    if bound is None or bound > LARGEST_INT:
+        raise Unsupported(f"SPIN's integers end at {LARGEST_INT:,}, which is too few for {about}")
+    return bound
+
+
 class Expressions:
-    def __init__(self, system: System) -> None:
-        identifiers = Identifiers()
-        self._variables = system.variables
-        self.names: list[str] = []
-        self.bounds: list[int] = []
-        for variable in system.variables:
-            if variable.bound is None or variable.bound > LARGEST_INT:
-                raise Unsupported(f"SPIN's integers end at {LARGEST_INT:,}, which is too few for {variable.about}")
-            is_flag = variable.kind == "cut-off"
-            self.names.append("cut_off" if is_flag else identifiers.fresh(f"{variable.kind}_", variable.name))
-            self.bounds.append(variable.bound)
+    """The variables of constraints and sums are positions in `operands`."""
+
+    def __init__(self, operands: Sequence[Operand]) -> None:
+        self.operands = operands
+        self.names = [operand.text for operand in operands]
+        self.bounds = [operand.bound for operand in operands]
 
     def condition(self, formula: f.Formula) -> str:
         match formula:
@@ -44,12 +52,13 @@ class Expressions:
             case f.Iff(left_side, right_side):
                 return f"({self.condition(left_side)}) == ({self.condition(right_side)})"
             case f.And(parts):
-                return chain(" && ", [self._operand(part) for part in parts])
+                return chain(" && ", [self.operand(part) for part in parts])
             case f.Or(parts):
-                return chain(" || ", [self._operand(part) for part in parts])
+                return chain(" || ", [self.operand(part) for part in parts])
         raise ValueError(f"not a lowered state formula: {formula}")
 
-    def _operand(self, formula: f.Formula) -> str:
+    def operand(self, formula: f.Formula) -> str:
+        """The condition, such that it can stand beside `&&`."""
         text = self.condition(formula)
         return f"({text})" if isinstance(formula, f.Junction) else text
 
@@ -64,9 +73,8 @@ class Expressions:
         return self._sum(added, max(total.constant, 0)), self._sum(taken, max(-total.constant, 0))
 
     def _sum(self, terms: Terms, constant: int) -> str:
-        if constant + sum(factor * max(self.bounds[variable], 1) for variable, factor in terms) > LARGEST_INT:
-            subject = f"a sum over {self._variables[terms[0][0]].about}" if terms else f"the number {constant:,}"
-            raise Unsupported(f"SPIN's integers end at {LARGEST_INT:,}, which is too few for {subject}")
+        most = constant + sum(factor * max(self.bounds[variable], 1) for variable, factor in terms)
+        within_int(most, f"a sum over {self.operands[terms[0][0]].about}" if terms else f"the number {constant:,}")
         parts = [self.names[v] if factor == 1 else f"{factor} * {self.names[v]}" for v, factor in terms]
         return chain(" + ", [*parts, str(constant)] if constant or not parts else parts)
 

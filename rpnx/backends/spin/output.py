@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 from rpnx.backends.contract import OUT_OF_MEMORY, Answer, Execution, failure, interrupted
 
+FILE = "model.pml"
+TRAIL = f"{FILE}.trail"
 _CLAIM_NOTICE = re.compile(r"\s*(the model contains \d+ never claims|only one claim is|choose which one|or use e\.g\.)")
 _SUMMARY = re.compile(r"^State-vector \d+ byte, depth reached -?\d+, errors: (\d+)\n *(\S+) states, stored", re.M)
+_NOMINAL = re.compile(r"^\s*(\S+) nominal states \(stored-atomic\)$", re.M)
 PROGRESS = re.compile(r"^Depth= *\d+ States= *(\S+) ", re.M)
 _NUMBER = re.compile(r"\d{1,18}|\d(\.\d+)?e\+\d\d")
 _VIOLATION = re.compile(r"^pan:1: (invalid end state|assertion violated|acceptance cycle) ", re.M)
@@ -18,7 +21,7 @@ _MEMORY_COMPLAINT = re.compile(r"^pan: (out of memory|reached -DMEMLIM bound)", 
 _TOO_SMALL = re.compile(r"max search depth too small|VECTORSZ (is )?too small")
 _UNFINISHED = re.compile(r"Search not completed|^Interrupted|^(pan: )?error|^pan:\d+: ", re.M)
 _D_STEP = re.compile(rb'trans\[0\]\[\d+\]\s*= settr\((\d+),[-\d,]+"D_STEP')
-_TRAIL = re.compile(rb"(?:-?\d+:-?\d+:-?\d+\n)*+")
+_MOVES = re.compile(rb"(?:-?\d+:-?\d+:-?\d+\n)*+")
 _MOVE = re.compile(rb"^\d+:\d+:(\d+)$", re.M)
 _CYCLE = b"-1:-1:-1\n"
 
@@ -43,6 +46,8 @@ def finding(execution: Execution) -> Finding | Answer:
     text = execution.output
     summaries = [summary for summary in _SUMMARY.findall(text) if _NUMBER.fullmatch(summary[1])]
     counts = [*filter(_NUMBER.fullmatch, PROGRESS.findall(text)), *(states for _, states in summaries)]
+    # A breadth-first search also stores the states inside an atomic sequence, and then gives the number of the others.
+    counts += filter(_NUMBER.fullmatch, _NOMINAL.findall(text))
     # pan prints eight digits in its summary, and three in its lines of progress.
     states, exact = int(float(counts[-1])) if counts else None, bool(summaries) and counts[-1].isdigit()
     if stopped := interrupted(execution, "pan") or _shortage(text):
@@ -75,7 +80,7 @@ def steps_by_move(table: bytes, step_numbers: Sequence[int]) -> dict[bytes, int]
 
 def trail_steps(trail: bytes, steps: Mapping[bytes, int], drop_last: bool) -> tuple[list[int], int | None] | None:
     """The steps that a trail takes, and how many come before its cycle if it has one. None if it is no trail."""
-    if not _TRAIL.fullmatch(trail):
+    if not _MOVES.fullmatch(trail):
         return None
     stem, marker, cycle = trail.partition(_CYCLE)
     moves = _MOVE.findall(stem)

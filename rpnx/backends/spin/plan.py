@@ -7,7 +7,8 @@ from typing import NamedTuple
 from rpnx.backends.contract import Option
 from rpnx.backends.encoding import ENCODING
 from rpnx.backends.spin.claims import Claim
-from rpnx.backends.spin.promela import FILE, STACK_FRAMES, Program
+from rpnx.backends.spin.output import FILE
+from rpnx.backends.spin.promela import STACK_FRAMES, Program
 
 OPTIONS = {
     "encoding": ENCODING,
@@ -43,7 +44,9 @@ def builds(program: Program, claim: Claim) -> list[Build]:
     )
     best = int(program.optimisable) if level == "auto" else int(level)
     thorough = Build(best, search == "bfs" and not cycles, cycles)
-    quick = Build(0 if level == "auto" else best, search != "dfs" and not cycles, cycles)
+    # A count needs no short trail, so it is not worth a search that stores each of several moves to a step.
+    wasteful = search == "auto" and claim.query.logic == "count" and program.process.moves_per_step > 1
+    quick = Build(0 if level == "auto" else best, search != "dfs" and not cycles and not wasteful, cycles)
     return [thorough] if "tuning" in task.disabled or quick == thorough else [quick, thorough]
 
 
@@ -66,7 +69,12 @@ def compilation(program: Program, build: Build) -> list[str]:
 
 def invocation(program: Program, build: Build, claim: Claim) -> list[str]:
     memory = program.task.memory
-    state_bits = sum(bound.bit_length() for bound in program.process.expressions.bounds)
+    state_bits = program.process.state_bits
     table = min(_LARGE_TABLE if build.level else _SMALL_TABLE, max(state_bits, 10), (memory // 128).bit_length() - 1)
     depth = _UNLIMITED_DEPTH if build.breadth_first else max(100, min(STACK_FRAMES, memory // 2048))
     return [f"./{build.name}", "-n", f"-m{depth}", f"-w{table}", *program.selection(claim)]
+
+
+def replay(program: Program, build: Build, claim: Claim) -> list[str]:
+    """Follows the trail in silence, but for what the model prints."""
+    return [*invocation(program, build, claim), "-S"]

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rpnx.backends.contract import Task
+from rpnx.backends.encoding import listed_system
 from rpnx.backends.spin.claims import Claim, claim
+from rpnx.backends.spin.output import FILE
 from rpnx.backends.spin.process import Process
+from rpnx.backends.spin.steps import StepProcess
 from rpnx.backends.templating import render
 from rpnx.ir.errors import Unsupported
 
-FILE = "model.pml"
 MOST_CLAIMS = 200
 """SPIN numbers its processes and claims in one byte."""
 STACK_FRAMES = 100_000
@@ -19,6 +21,8 @@ STACK_FRAMES = 100_000
 _DEFAULT_VECTOR = 1024
 _QUICKLY_OPTIMISED = 8000
 _WORST_SLOWDOWN = 10
+_MOST_LISTED_STEPS = 300
+"""Beyond so many, compiling them and trying each in every state costs more than matching in loops."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Program:
 
     def definitions(self, cycles: bool) -> list[str]:
         """What every build of pan needs. Partial-order reduction would be unsound for `X`."""
-        vector = 4 * (len(self.process.system.variables) + self.process.spares) + 64
+        vector = self.process.vector_bytes + 64
         return ["-DNOREDUCE", *["-DSAFETY"] * (not cycles), *[f"-DVECTORSZ={vector}"] * (vector > _DEFAULT_VECTOR)]
 
     def selection(self, claim: Claim) -> list[str]:
@@ -63,10 +67,9 @@ class Program:
     def text(self) -> str:
         return render(
             __package__,
-            "model.pml.j2",
+            self.process.template,
             program=self,
             process=self.process,
-            system=self.process.system,
             bounds=self.task.bounds,
             packed="tuning" not in self.task.disabled,
             reads_enabled=self.has_claims and any(claim.enabled_uses for claim in self.claims),
@@ -76,16 +79,21 @@ class Program:
 
 
 def size_of(claim: Claim, process: Process) -> int:
-    return claim.size + claim.enabled_uses * process.size // 2
+    return claim.size + claim.enabled_uses * process.enabled_size
 
 
 def process_of(task: Task) -> Process:
-    return Process(task.system(), dispatch="tuning" not in task.disabled)
+    system = listed_system(task, _MOST_LISTED_STEPS)
+    if system is not None:
+        return StepProcess(system, dispatch="tuning" not in task.disabled)
+    from rpnx.backends.spin.slots.process import SlotProcess
+
+    return SlotProcess(task)
 
 
 def emit(task: Task) -> str:
     if len(task.queries) > MOST_CLAIMS:
         raise Unsupported(f"one Promela file holds at most {MOST_CLAIMS} properties")
     process = process_of(task)
-    claims = [claim(n, query, process.system, process.expressions) for n, query in enumerate(task.queries)]
+    claims = [claim(n, query, process) for n, query in enumerate(task.queries)]
     return Program(task, process, claims).text()

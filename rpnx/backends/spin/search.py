@@ -11,17 +11,18 @@ from math import inf
 from rpnx.backends.contract import Answer, Execution, Task, Workspace, failure, interrupted
 from rpnx.backends.spin import output, plan
 from rpnx.backends.spin.claims import Claim, claim
-from rpnx.backends.spin.output import Finding
+from rpnx.backends.spin.output import FILE, TRAIL, Finding
 from rpnx.backends.spin.plan import Build
-from rpnx.backends.spin.process import Process
-from rpnx.backends.spin.promela import FILE, MOST_CLAIMS, Program, process_of, size_of
+from rpnx.backends.spin.process import Process, Trail
+from rpnx.backends.spin.promela import MOST_CLAIMS, Program, process_of, size_of
 from rpnx.ir.errors import Unsupported
 
-_TRAIL = f"{FILE}.trail"
 _NO_TRAIL = "no trail\n"
 """Replaces the trail of the search before. An empty file would be a trail: that of an error in the initial state."""
 _ROOM_FOR_CLAIMS = 100_000
 _LEAST_PATIENCE = 0.25
+_LEAST_REPLAY_SECONDS = 2.0
+"""So that a violation which is found just before the time limit is not lost."""
 _LONG_TRAIL = 2000
 """About the steps that can be replayed in a second. A longer trail is worth that time to look for a short one."""
 
@@ -32,7 +33,7 @@ def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
     claims = []
     for position, query in enumerate(task.queries):
         try:
-            claims.append(claim(position, query, process.system, process.expressions))
+            claims.append(claim(position, query, process))
         except Unsupported as refusal:
             yield position, Answer(stop="unsupported", reason=str(refusal))
     prepared = time.monotonic() - started
@@ -95,7 +96,7 @@ class _Verifier:
         patience = max(_LEAST_PATIENCE, self._compile_seconds[build] * self._program.slowdown)
         if hasty and 4 * patience < self._left(claim):
             seconds = patience
-        self._workspace.write(_TRAIL, _NO_TRAIL)
+        self._workspace.write(TRAIL, _NO_TRAIL)
         argv = plan.invocation(self._program, build, claim)
         execution = self._workspace.run(argv, min(seconds, self._left(claim)), counted=output.PROGRESS.pattern)
         self._spent += execution.seconds
@@ -122,21 +123,24 @@ class _Verifier:
                 self._failures[build] = failed
         return self._failures.get(build)
 
-    @cached_property
-    def _steps(self) -> dict[bytes, int] | None:
-        return output.steps_by_move(self._workspace.read("pan.t") or b"", self._program.process.step_numbers)
-
     def _concluded(self, claim: Claim, build: Build, found: Finding) -> Answer:
         counting = claim.query.logic == "count"
         if found.violation is None:
             return Answer(None if counting else True, states=found.states, exact=found.exact)
-        # After the way to a deadlock, the breadth-first search writes the move that it last tried there.
-        drop_last = build.breadth_first and found.violation == "invalid end state"
-        trail = self._workspace.read(_TRAIL)
-        run = None if trail is None or self._steps is None else output.trail_steps(trail, self._steps, drop_last)
-        if run is None or build.cycles != (run[1] is not None):
+        replays: list[Execution] = []
+
+        def replay() -> str:
+            seconds = max(self._left(claim), _LEAST_REPLAY_SECONDS)
+            replays.append(self._workspace.run(plan.replay(self._program, build, claim), seconds))
+            self._spent += replays[-1].seconds
+            return replays[-1].output
+
+        run = self._program.process.path(Trail(self._workspace.read, replay, build.breadth_first, found.violation))
+        if stopped := replays and interrupted(replays[-1], "pan"):
+            return stopped
+        if run is None or build.cycles != run[1]:
             return failure("pan", f"it reported an error ({found.violation}), but its trail cannot be read")
-        path = self._program.process.system.path(*run)
+        path = run[0]
         if not counting:
             return Answer(False, path, found.states, found.exact)
         return Answer(overflow=path.overflow) if path.overflow else failure("pan", "its trail passes no bound")

@@ -36,10 +36,10 @@ class Sizes(NamedTuple):
     tokens: list[Limit]
     """For each kind. A place may start above a limit that the user fixed, and may then stay there or fall."""
     shelving: dict[int, Shelving]
-    """For each of the `SlotNet.changing` tables."""
+    """For each of the `SlotNet.changing` tables, and any others that were asked for."""
 
 
-def sizes_of(net: SlotNet, bounds: Bounds, derive: bool = True) -> Sizes:
+def sizes_of(net: SlotNet, bounds: Bounds, derive: bool = True, also_shelved: Iterable[int] = ()) -> Sizes:
     """Bounds are proved where that is possible and `derive` allows it."""
     model = net.model
     census = take_census(model) if derive else Census({}, {})
@@ -48,7 +48,8 @@ def sizes_of(net: SlotNet, bounds: Bounds, derive: bool = True) -> Sizes:
     pooled = [PlaceId(pool, slot) for pool, slots in pools.items() for slot in range(slots.number)]
     for place in sorted({*model.naming.initial.values(), *pooled}):
         places[net.kind(place)].append(place)
-    return Sizes(pools, places, _token_limits(net, bounds, census), _shelvings(net, bounds, places))
+    shelving = _shelvings(net, bounds, places, net.changing.union(also_shelved))
+    return Sizes(pools, places, _token_limits(net, bounds, census), shelving)
 
 
 def _token_limits(net: SlotNet, bounds: Bounds, census: Census) -> list[Limit]:
@@ -69,7 +70,7 @@ def _token_limits(net: SlotNet, bounds: Bounds, census: Census) -> list[Limit]:
     return limits
 
 
-def _shelvings(net: SlotNet, bounds: Bounds, places: list[list[PlaceId]]) -> dict[int, Shelving]:
+def _shelvings(net: SlotNet, bounds: Bounds, places: list[list[PlaceId]], tables: Iterable[int]) -> dict[int, Shelving]:
     """The key is a port at which no rule raises the rows of a place that it keeps, if there is one."""
     at_first: dict[tuple[int, int | None], int] = defaultdict(int)
     raised: set[tuple[int, int | None]] = set()
@@ -109,4 +110,4 @@ def _shelvings(net: SlotNet, bounds: Bounds, places: list[list[PlaceId]]) -> dic
 
         return shelving(table, min(sorted({group.start for group in groups}), key=rank, default=None))
 
-    return {table: best(table) for table in sorted(net.changing)}
+    return {table: best(table) for table in sorted(tables)}

@@ -29,7 +29,8 @@ def system_task(lowered, *queries, **settings):
     def lower(_bounds, formulas, _disabled):
         return replace(lowered, formulas=tuple(formulas))
 
-    return Task(None, Bounds(), queries, lower, **settings)
+    options = {"encoding": "steps"} | settings.pop("options", {})
+    return Task(None, Bounds(), queries, lower, options=options, **settings)
 
 
 def system(ranges, *steps, kind="tokens"):
