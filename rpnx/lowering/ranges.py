@@ -12,7 +12,7 @@ from rpnx.lowering.algebra import at_most, changes, compare, ranges_of, simplifi
 from rpnx.lowering.encoding import CUT_OFF
 from rpnx.lowering.system import GuardedStep, Linear, System
 
-_WIDEST_PROVED = 1023
+WIDEST_PROVED = 1023
 """A proved bound above this is used only once the guess has reached it: wide variables slow symbolic checkers down."""
 
 
@@ -81,7 +81,7 @@ def with_cut_off(system: System, bounds: Bounds) -> System:
             guess = bounds.tokens if variable.kind == "tokens" else bounds.copies
             if guess is not None:
                 guess = max(guess, variable.initial)
-                trusted = guess if variable.kind in bounds.fixed else max(guess, _WIDEST_PROVED)
+                trusted = guess if variable.kind in bounds.fixed else max(guess, WIDEST_PROVED)
                 if variable.bound is None or variable.bound > trusted:
                     guessed[number] = guess
     system = with_bounds(system, guessed)

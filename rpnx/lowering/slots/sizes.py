@@ -8,9 +8,14 @@ from typing import NamedTuple
 
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
+from rpnx.ir.net import kind_of
 from rpnx.ir.state import PlaceId
 from rpnx.lowering.census import Census, Slots, pool_sizes, take_census
+from rpnx.lowering.ranges import WIDEST_PROVED
 from rpnx.lowering.slots.net import SlotNet
+
+_SLOTS_WORTH_A_PROOF = 16
+"""So many slots of one kind cost less than a second run with larger pools would."""
 
 
 class Limit(NamedTuple):
@@ -43,13 +48,27 @@ def sizes_of(net: SlotNet, bounds: Bounds, derive: bool = True, also_shelved: It
     """Bounds are proved where that is possible and `derive` allows it."""
     model = net.model
     census = take_census(model) if derive else Census({}, {})
-    pools = pool_sizes(model, bounds, census)
+    pools = _pool_sizes(net, bounds, census)
     places: list[list[PlaceId]] = [[] for _ in net.kinds]
     pooled = [PlaceId(pool, slot) for pool, slots in pools.items() for slot in range(slots.number)]
     for place in sorted({*model.naming.initial.values(), *pooled}):
         places[net.kind(place)].append(place)
     shelving = _shelvings(net, bounds, places, net.changing.union(also_shelved))
     return Sizes(pools, places, _token_limits(net, bounds, census), shelving)
+
+
+def _pool_sizes(net: SlotNet, bounds: Bounds, census: Census) -> dict[int, Slots]:
+    """The census bounds all places of a kind together. Where many pools share one, few of them will need that much."""
+    kinds = {number: kind_of(pool.place) for number, pool in net.model.naming.pools.items()}
+    sharing = Counter(kinds.values())
+    if bounds.pool is not None:
+        modest = {
+            number: slots
+            for number, slots in census.slots.items()
+            if (rivals := sharing[kinds[number]]) == 1 or slots <= max(bounds.pool, _SLOTS_WORTH_A_PROOF // rivals)
+        }
+        census = census._replace(slots=modest)
+    return pool_sizes(net.model, bounds, census)
 
 
 def _token_limits(net: SlotNet, bounds: Bounds, census: Census) -> list[Limit]:
@@ -61,12 +80,14 @@ def _token_limits(net: SlotNet, bounds: Bounds, census: Census) -> list[Limit]:
     for (name, capacity), tokens in zip(net.kinds, born, strict=True):
         known = [max(capacity, tokens)] if capacity is not None else []
         known += [census.tokens[name, capacity]] if (name, capacity) in census.tokens else []
-        if known:
+        if bounds.tokens is None:
+            if not known:
+                raise Unsupported(f"the tokens on {name!r} need a bound")
             limits.append(Limit(min(known), True))
-        elif bounds.tokens is None:
-            raise Unsupported(f"the tokens on {name!r} need a bound")
-        else:
-            limits.append(Limit(bounds.tokens if "tokens" in bounds.fixed else max(bounds.tokens, tokens), False))
+            continue
+        guess = bounds.tokens if "tokens" in bounds.fixed else max(bounds.tokens, tokens)
+        trusted = guess if "tokens" in bounds.fixed else max(guess, WIDEST_PROVED)
+        limits.append(Limit(min(known), True) if known and min(known) <= trusted else Limit(guess, False))
     return limits
 
 
@@ -105,8 +126,8 @@ def _shelvings(net: SlotNet, bounds: Bounds, places: list[list[PlaceId]], tables
     def best(table: int) -> Shelving:
         ports, groups = net.tables[table].ports, net.tables[table].groups
 
-        def rank(key: int) -> tuple[bool, int, int]:
-            return (table, key) in raised, at_first[table, key], -len(places[ports[key].kind])
+        def rank(key: int) -> tuple[bool, int, bool, int]:
+            return (table, key) in raised, at_first[table, key], len(groups[key]) > 1, -len(places[ports[key].kind])
 
         return shelving(table, min(sorted({group.start for group in groups}), key=rank, default=None))
 
