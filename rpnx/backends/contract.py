@@ -54,6 +54,8 @@ class Answer:
     """For `count`: a bound that can be passed."""
     stop: Stop | None = None
     reason: str | None = None
+    remark: str | None = None
+    """After a stop: what was seen to grow, from a checker that needs no bounds to find that out."""
 
 
 OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")
@@ -145,6 +147,14 @@ class Option(NamedTuple):
     """The first is the default."""
     untuned: str | None = None
     """The default where `tuning` is switched off, if that is another."""
+
+
+COUNTED = Option("what is counted", ("states", "up-to-isomorphism"))
+"""The option `count`, of each checker that can count up to isomorphism."""
+
+
+def counts_classes(task: Task) -> bool:
+    return task.setting({"count": COUNTED}, "count") == "up-to-isomorphism"
 
 
 @dataclass(frozen=True)

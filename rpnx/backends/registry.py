@@ -15,12 +15,14 @@ CHECKERS = {
     "nusmv": "rpnx.backends.nusmv",
     "smt": "rpnx.backends.smt",
     "saturation": "rpnx.backends.saturation",
+    "native": "rpnx.backends.native",
 }
 
 TARGETS = {
     "maude": "rpnx.backends.maude",
     "spin": "rpnx.backends.spin",
     "nusmv": "rpnx.backends.nusmv",
+    "c": "rpnx.backends.native",
     "smtlib": "rpnx.backends.smt",
     "pnml": "rpnx.backends.flat.pnml",
     "lola": "rpnx.backends.flat.lola",

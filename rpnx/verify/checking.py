@@ -69,15 +69,16 @@ def count_states(
     names = choice.named(checkers)
     registry.check_options(settings.options)
     if up_to_isomorphism:
-        names = names or ["builtin"]
-        settings = replace(settings, options={**settings.options, "builtin": {"count": "up-to-isomorphism"}})
+        able = [name for name in names or registry.CHECKERS if "count" in registry.backend(name).options]
+        classes = {name: {**settings.options.get(name, {}), "count": "up-to-isomorphism"} for name in able}
+        settings = replace(settings, options={**settings.options, **classes})
     prepared = PreparedModel(model, settings, () if up_to_isomorphism else None)
 
     def work(
         name: str, _: Collection[int], seconds: float, memory: int, cancel: Event, tell: Tell
     ) -> Iterator[tuple[int, Count]]:
         backend = registry.backend(name)
-        if "count" not in backend.logics or (up_to_isomorphism and name != "builtin"):
+        if "count" not in backend.logics or (up_to_isomorphism and "count" not in backend.options):
             yield (
                 0,
                 Count(name, "unsupported", reason=f"it does not count {'classes of ' * up_to_isomorphism}states"),

@@ -5,14 +5,14 @@ from __future__ import annotations
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from rpnx.backends.contract import Option, Query, Task
+from rpnx.backends.contract import COUNTED, Query
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.model import Model
 
 JOB = "job.pickle"
 LAP = "query done"
 PROGRESS = "states seen: "
-OPTIONS = {"count": Option("what is counted", ("states", "up-to-isomorphism"))}
+OPTIONS = {"count": COUNTED}
 
 
 class Job(NamedTuple):
@@ -31,7 +31,3 @@ def answer_file(position: int) -> str:
 
 def has_nauty() -> bool:
     return find_spec("pynauty") is not None
-
-
-def counts_classes(task: Task) -> bool:
-    return task.setting(OPTIONS, "count") == "up-to-isomorphism"

@@ -7,10 +7,9 @@ from contextlib import suppress
 from random import Random
 
 from rpnx.backends.builtin.graph import Graph
-from rpnx.backends.builtin.job import counts_classes
 from rpnx.backends.builtin.predicates import predicate
 from rpnx.backends.builtin.search import Search
-from rpnx.backends.contract import Answer, Query, Task, Workspace
+from rpnx.backends.contract import Answer, Query, Task, Workspace, counts_classes
 from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.errors import Unsupported
 

@@ -49,7 +49,7 @@ def _stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
         reason += f" after {answer.states:,} states" + " of the last round" * bool(progress)
     if progress and stop != "error":
         return "bound" if stop == "unsupported" else stop, f"{reason}; {progress}"
-    return stop, reason
+    return stop, f"{reason}; {answer.remark}" if answer.remark else reason
 
 
 class Refinement:

@@ -1,0 +1,130 @@
+"""Running the search until every query has an answer."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from rpnx.backends.contract import (
+    OUT_OF_MEMORY,
+    OUT_OF_TIME,
+    Answer,
+    Execution,
+    Query,
+    Task,
+    Workspace,
+    failure,
+    interrupted,
+)
+from rpnx.backends.native import output
+from rpnx.backends.native.arrays import MOST_TOKENS
+from rpnx.backends.native.building import SEARCH, build
+from rpnx.backends.native.layout import Layout
+from rpnx.backends.native.lifting import lifted
+from rpnx.backends.native.options import OPTIONS
+from rpnx.backends.native.program import Program, program_for, purpose_of, within
+from rpnx.backends.native.sorts import Purpose
+from rpnx.ir import formula as f
+
+_TOOL = "the native search"
+_MOST_THREADS = 256
+_GRACE = 1.0
+"""The search watches the time itself, to say how far it got. It is killed if it is this late."""
+_OWN_MEGABYTES = 48
+"""For the program, its stacks and the process that started it. The search counts only what it allocates."""
+_SHORTAGES = {
+    "time": OUT_OF_TIME,
+    "memory": OUT_OF_MEMORY,
+    "digits": Answer(stop="incomplete", reason=f"a number grew past {MOST_TOKENS:,}, the native checker's limit"),
+}
+
+
+def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
+    groups: dict[Purpose, dict[int, Query]] = {}
+    for position, asked in enumerate(task.queries):
+        query = within(task.bounds, asked)
+        if query.logic == "invariant" and query.formula == f.TRUE:
+            yield position, Answer(holds=True)  # such as that no bound is passed, where there is none
+        else:
+            groups.setdefault(purpose_of(task, query), {})[position] = query
+    for purpose, queries in groups.items():
+        yield from _answers(task, workspace, purpose, queries)
+
+
+def _answers(
+    task: Task, workspace: Workspace, purpose: Purpose, queries: Mapping[int, Query]
+) -> Iterator[tuple[int, Answer]]:
+    deadline = time.monotonic() + max(query.seconds for query in queries.values())
+    program = program_for(task, purpose, queries)
+    for position, refusal in program.refusals.items():
+        yield position, Answer(stop="unsupported", reason=str(refusal))
+    waiting = dict(enumerate(program.queries))
+    if waiting and (failed := build(task, program, workspace, deadline)):
+        yield from ((position, failed) for position in waiting.values())
+        return
+    seconds = max(0.0, deadline - time.monotonic())
+    while waiting:
+        argv = [SEARCH, "-p", "-s", f"{seconds:.3f}", *_resources(task), *map(str, waiting)]
+        laps = [seconds * len(waiting) + _GRACE]
+        execution = workspace.run(argv, laps, lap=output.END_OF_ANSWER, counted=output.PROGRESS)
+        for number, found in _read(task, program, waiting, execution):
+            yield waiting.pop(number), found
+
+
+def _resources(task: Task) -> list[str]:
+    megabytes = task.memory / 2**20
+    limit = ["-m", str(int(max(megabytes * 0.95 - _OWN_MEGABYTES, megabytes / 2)))]
+    if (threads := task.setting(OPTIONS, "threads")) != "auto":
+        return [*limit, "-t", threads, "-a"]
+    if hasattr(os, "sched_getaffinity"):
+        return [*limit, "-t", str(min(len(os.sched_getaffinity(0)), _MOST_THREADS))]
+    return limit
+
+
+def _read(task: Task, program: Program, waiting: Mapping[int, int], execution: Execution) -> list[tuple[int, Answer]]:
+    """What one process has settled, by the numbers in the C text. There is at least one."""
+    read, stopped = output.transcript(execution.output), interrupted(execution, _TOOL)
+    numbers = [finding.query for finding in read.findings]
+    if read.strange or len(set(numbers).intersection(waiting)) < len(numbers) or (stopped and stopped.stop == "error"):
+        failed = stopped if stopped and not read.strange else failure(_TOOL, (read.strange or execution.output)[:300])
+        return [(number, failed) for number in waiting]
+    answers = {
+        finding.query: _found(program.layout, task.queries[waiting[finding.query]], finding)
+        for finding in read.findings
+    }
+    ending = _SHORTAGES[read.shortage] if read.shortage else stopped
+    unanswered = [number for number in waiting if number not in answers]
+    if ending is None:
+        return [*answers.items(), *((number, failure(_TOOL, execution.output)) for number in unanswered)]
+    # An earlier search may have taken the memory, so a later one gets a process of its own before it is given up.
+    if ending.stop != "memory" or not answers or len(read.work) == 1:
+        at_work = [number for number in (read.work[-1] if read.work else ()) if number in unanswered]
+        ending = replace(ending, states=read.states, remark=_growth(task, program.layout, read))
+        answers |= dict.fromkeys(at_work or ([] if answers else unanswered), ending)
+    return list(answers.items())
+
+
+def _found(layout: Layout, query: Query, finding: output.Finding) -> Answer:
+    path = lifted(layout, finding.path) if finding.path else None
+    if query.logic != "count":
+        return Answer(finding.holds, path, finding.states)
+    if finding.holds:
+        return Answer(states=finding.states)
+    return Answer(overflow=path.overflow) if path and path.overflow else failure(_TOOL, "its path passes no bound")
+
+
+def _growth(task: Task, layout: Layout, read: output.Transcript) -> str | None:
+    """What has grown far past anything that the model's own numbers suggest."""
+    model, (pool, copies, tokens, _) = task.model, task.bounds
+    (most_tokens, sort), (places, maker), (transitions, wirer) = (
+        read.growth.get(what, (0, 0)) for what in ("tokens", "places", "transitions")
+    )
+    if pool is not None and places > len(model.net.places) + pool * len(model.naming.pools):
+        return f"rule {model.rules[maker].name!r} has grown the net to {places:,} places"
+    if tokens is not None and most_tokens > tokens:
+        return f"the tokens on {layout.sorts.all[sort].title!r} have grown to {most_tokens:,}"
+    if copies is not None and transitions > len(model.net.transitions) + copies * max(places, 1) ** 2:
+        return f"rule {model.rules[wirer].name!r} has grown the net to {transitions:,} transitions"
+    return None

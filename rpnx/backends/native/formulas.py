@@ -1,0 +1,180 @@
+"""Sums, formulas and queries as the arrays that the runtime reads."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rpnx.backends.contract import Query
+from rpnx.backends.native.arrays import Array, Range, exact
+from rpnx.backends.native.sorts import Sorts
+from rpnx.ir import formula as f
+from rpnx.ir.state import PlaceId
+from rpnx.lowering.slots.net import SlotNet
+from rpnx.lowering.system import Linear
+
+Wiring = tuple[int, tuple[PlaceId, ...]]
+
+
+class Term(NamedTuple):
+    factor: int
+    quantity: str
+    of: int
+
+
+class Sum(NamedTuple):
+    terms: Range
+    constant: int
+
+
+class Node(NamedTuple):
+    operator: str
+    operands: Range
+
+
+class AutomatonState(NamedTuple):
+    moves: Range
+    accepting: bool
+
+
+class QueryEntry(NamedTuple):
+    title: str
+    logic: str
+    formula: int | None = None
+    always: int | None = None
+    automaton: Range = Range()
+
+
+@dataclass(frozen=True)
+class _Labelled(f.Atom):
+    """A state formula that the search works out once for each state."""
+
+    label: int
+
+
+def wirings_named(net: SlotNet, formulas: Iterable[f.Formula]) -> list[Wiring]:
+    """Sorted, so that those of one table are neighbours."""
+    selections = set()
+    for part in (part for formula in formulas for part in f.subformulas(formula)):
+        if isinstance(part, f.Fireable) and part.of is not None:
+            selections.add(part.of)
+        elif isinstance(part, f.Compare):
+            terms = (term for _, term in (*part.left.terms, *part.right.terms))
+            selections.update(t.of for t in terms if isinstance(t, f.Quantity) and t.kind == "transitions")
+    return sorted({wiring for selection in selections if selection.ids for wiring in net.rows_in(selection).wirings})
+
+
+class Formulas:
+    def __init__(self, net: SlotNet, sorts: Sorts, wirings: Mapping[Wiring, int], lists: Array[int]) -> None:
+        self._net, self._sorts, self._wirings, self._lists = net, sorts, wirings, lists
+        self._rule_numbers = {rule.name: number for number, rule in enumerate(net.model.rules)}
+        self.terms: Array[Term] = Array()
+        self.sums: Array[Sum] = Array()
+        self.nodes: Array[Node] = Array()
+        self.labels: Array[int] = Array()
+        self.automaton_states: Array[AutomatonState] = Array()
+
+    def query(self, query: Query) -> QueryEntry:
+        """Raises `Unsupported` if its automaton or one of its numbers is too large."""
+        entry = QueryEntry(query.title or query.logic, query.logic.upper())
+        match query.logic:
+            case "invariant":
+                return entry._replace(formula=self.number(query.formula))
+            case "ltl":
+                return entry._replace(automaton=self._automaton(f.negation(query.formula)))
+            case "ctl":
+                formula = self._over_labels(f.negation_normal_form(query.formula))
+                match formula:
+                    case f.ForAll(f.Globally(always)):
+                        entry = entry._replace(always=self.number(always))
+                return entry._replace(formula=self.number(formula))
+        return entry
+
+    def number(self, formula: f.Formula, matched: Mapping[str, int] | None = None) -> int:
+        """`matched` numbers the places of a rule, for its guard."""
+        match formula:
+            case f.Constant(value):
+                return self._node("ALL_OF" if value else "ANY_OF")
+            case f.Compare():
+                return self._comparison(formula, matched or {})
+            case f.Fireable(selection):
+                return self._node("FIREABLE", *self._tallies(selection)) if selection else self._node("ANY_FIREABLE")
+            case f.Applicable(rules):
+                return self._node("APPLICABLE", *(self._rule_numbers[rule] for rule in rules))
+            case f.Enabled():
+                return self._node("ANY_STEP")
+            case f.CutOff():
+                return self._node("CUT_OFF")
+            case _Labelled(label):
+                return self._node("LABELLED", label)
+            case f.ForAll(path) | f.Exists(path):
+                return self._quantified(path, isinstance(formula, f.ForAll))
+        operator = {f.And: "ALL_OF", f.Or: "ANY_OF", f.Not: "NOT", f.Iff: "EQUIVALENT"}[type(formula)]
+        return self._node(operator, *(self.number(operand, matched) for operand in formula.operands))
+
+    def outcome(self, tokens: Linear) -> int:
+        return self._sum(
+            Counter({("TOKENS_MATCHED", place): factor for place, factor in tokens.terms}), tokens.constant
+        )
+
+    def _node(self, operator: str, *operands: int) -> int:
+        return self.nodes.add(Node(operator, self._lists.extend(operands)))
+
+    def _quantified(self, path: f.Formula, universal: bool) -> int:
+        # AX, G and R are what EX, F and U are not, of the negated operands and with the other quantifier.
+        dual = universal if isinstance(path, f.Next) else isinstance(path, f.Globally | f.Release)
+        *left, right = [self.number(f.negation(operand) if dual else operand) for operand in path.operands]
+        if isinstance(path, f.Next):
+            node = self._node("EXISTS_NEXT", right)
+        else:
+            operator = "ALWAYS_UNTIL" if universal != dual else "EXISTS_UNTIL"
+            node = self._node(operator, left[0] if left else self.number(f.TRUE), right)
+        return self._node("NOT", node) if dual else node
+
+    def _over_labels(self, formula: f.Formula) -> f.Formula:
+        if isinstance(formula, f.Constant | f.Not) or not f.is_state_formula(formula):
+            return formula.with_operands([self._over_labels(operand) for operand in formula.operands])
+        return _Labelled(self.labels.add(self.number(formula)))
+
+    def _automaton(self, formula: f.Formula) -> Range:
+        from rpnx.automata.buchi import buchi
+
+        automaton = buchi(self._over_labels(formula))
+        return self.automaton_states.extend(
+            AutomatonState(
+                self._lists.extend([entry for guard, target in edges for entry in (self.number(guard), target)]),
+                number in automaton.accepting,
+            )
+            for number, edges in enumerate(automaton.edges)
+        )
+
+    def _comparison(self, atom: f.Compare, matched: Mapping[str, int]) -> int:
+        sign = -1 if atom.relation in (">", ">=") else 1
+        factors: Counter[tuple[str, int]] = Counter()
+        for side, total in ((sign, atom.left), (-sign, atom.right)):
+            for factor, term in total.terms:
+                factors.update(dict.fromkeys(self._quantities(term, matched), side * factor))
+        difference = self._sum(
+            factors, sign * (atom.left.constant - atom.right.constant) + (atom.relation in ("<", ">"))
+        )
+        node = self._node("IS_ZERO" if atom.relation in ("==", "!=") else "AT_MOST_ZERO", difference)
+        return self._node("NOT", node) if atom.relation == "!=" else node
+
+    def _sum(self, factors: Counter[tuple[str, int]], constant: int) -> int:
+        terms = (Term(exact(factor), *quantity) for quantity, factor in sorted(factors.items()) if factor)
+        return self.sums.add(Sum(self.terms.extend(terms), exact(constant)))
+
+    def _quantities(self, term: f.Quantity | f.Matched, matched: Mapping[str, int]) -> list[tuple[str, int]]:
+        if isinstance(term, f.Matched):
+            return [("TOKENS_MATCHED", matched[term.place])]
+        if term.kind == "transitions":
+            return [("COPIES_OF_TALLY", tally) for tally in self._tallies(term.of)]
+        initial, pools = self._net.places_in(term.of)
+        sorts = [*(self._sorts.of_place[place] for place in initial), *(self._sorts.of_pool[pool] for pool in pools)]
+        return [(f"{term.kind.upper()}_OF_SORT", sort) for sort in sorts]
+
+    def _tallies(self, selection: f.Selection) -> list[int]:
+        tables, wirings = self._net.rows_in(selection)
+        return [*tables, *(len(self._net.tables) + self._wirings[wiring] for wiring in wirings)]

@@ -1,0 +1,179 @@
+"""A model in slot tables as the arrays that `runtime/model.h` describes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rpnx.backends.native.arrays import LARGEST_INDEX, Array, Range, exact, reachable_limit
+from rpnx.backends.native.formulas import Formulas, wirings_named
+from rpnx.backends.native.loops import Function, functions_of
+from rpnx.backends.native.sorts import Purpose, Sorts
+from rpnx.backends.templating import Identifiers
+from rpnx.ir import formula as f
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.errors import Unsupported
+from rpnx.ir.model import Model
+from rpnx.lowering.slots.net import SlotNet
+from rpnx.lowering.slots.plans import PatternRow, Plan
+from rpnx.lowering.slots.rewrites import Rewrite
+from rpnx.lowering.slots.tables import Port, Table
+
+
+class TableEntry(NamedTuple):
+    name: str
+    ports: Range
+    labels: int
+    renewal: Range
+    wirings: Range
+
+
+class RowEntry(NamedTuple):
+    table: int
+    label: int
+    copies: int
+    ends: int
+
+
+class Search(NamedTuple):
+    about: str
+    plan: Plan
+    functions: list[Function]
+
+
+class NacEntry(NamedTuple):
+    function: str
+    reads_tokens: bool
+
+
+class Demand(NamedTuple):
+    place: int
+    least: int
+    most: int | None
+
+
+class OutcomeEntry(NamedTuple):
+    place: int
+    sum: int
+    capacity: int | None
+    drawn: int
+    may_forbid: bool
+
+
+class RuleEntry(NamedTuple):
+    name: str
+    function: str
+    places: int
+    guard: int | None
+    nacs: Range
+    demands: Range
+    outcomes: Range
+    deleted: Range
+    created: Range
+    removed: Range
+    added: Range
+
+
+class Layout:
+    """Everything but the queries, which `formulas` adds. It must be told beforehand what they will ask."""
+
+    def __init__(self, model: Model, purpose: Purpose, asked: Sequence[f.Formula], bounds: Bounds) -> None:
+        self.net = net = SlotNet(model)
+        self.sorts = Sorts(net, purpose, asked, bounds)
+        self.up_to_isomorphism = purpose != "states"
+        self.most_tokens = reachable_limit(bounds.tokens) if "tokens" in bounds.fixed else None
+        self.lists: Array[int] = Array()
+        self.ports: Array[Port] = Array()
+        self.rows: Array[RowEntry] = Array()
+        self.nacs: Array[NacEntry] = Array()
+        self.demands: Array[Demand] = Array()
+        self.outcomes: Array[OutcomeEntry] = Array()
+        self.searches: list[Search] = []
+        self._identifiers = Identifiers()
+
+        named = wirings_named(net, [*asked, *(rule.when for rule in model.rules)])
+        wirings = {wiring: number for number, wiring in enumerate(named)}
+        self.wirings = [self.lists.extend(map(self.sorts.of_place.__getitem__, ends)).first for _, ends in named]
+        self.formulas = Formulas(net, self.sorts, wirings, self.lists)
+        counts, first = Counter(table for table, _ in named), 0
+        self.tables = []
+        for number, table in enumerate(net.tables):
+            self.tables.append(self._table(table, Range(first, counts[number])))
+            first += counts[number]
+
+        marking = model.initial.marking()
+        self.tokens = [exact(marking[place]) for place in self.sorts.initial_places]
+        self.fixed_rows: list[tuple[RowEntry, int | None]] = []
+        loose = []
+        for (number, label, places), copies in net.rows.items():
+            ends = [self.sorts.position[place] for place in places]
+            row = RowEntry(number, label, copies, self.lists.extend(ends).first)
+            if number in net.changing or number in net.searched or max(ends, default=-1) >= self.sorts.fixed:
+                loose.append(row)
+            else:
+                self.fixed_rows.append((row, wirings.get((number, places))))
+        self.initial_rows = self.rows.extend(loose)
+        self.rules = [self._rule(rewrite) for rewrite in net.rewrites]
+
+    @property
+    def largest_pattern(self) -> int:
+        return max((max(len(s.plan.places), len(s.plan.rows)) for s in self.searches), default=0)
+
+    def _table(self, table: Table, wirings: Range) -> TableEntry:
+        if table.labels.size > LARGEST_INDEX:
+            raise Unsupported(f"the label of {table.name!r} can count further than the native checker can")
+        ports = self.lists.extend([self.ports.add(_within_range(port)) for port in table.ports])
+        return TableEntry(table.name, ports, table.labels.size, self.lists.extend(table.labels.after), wirings)
+
+    def _rule(self, rewrite: Rewrite) -> RuleEntry:
+        rule, left = rewrite.rule, rewrite.left
+        demands = (
+            Demand(number, exact(place.tokens), place.tokens if place.exact else None)
+            for number, place in enumerate(left.places)
+            if place.tokens or place.exact
+        )
+        outcomes = (
+            OutcomeEntry(
+                place,
+                self.formulas.outcome(tokens),
+                reachable_limit(capacity),
+                exact(before.constant),
+                may_be_negative or capacity is not None,
+            )
+            for place, tokens, may_be_negative, capacity, before in rewrite.outcomes
+        )
+        return RuleEntry(
+            rule.name,
+            self._search("left_of_", rule.name, f"The left side of {rule.name}", left),
+            len(left.places),
+            None if rule.when == f.TRUE else self.formulas.number(rule.when, rewrite.numbers),
+            self.nacs.extend([self._nac(rule.name, left, nac) for nac in rewrite.nacs]),
+            self.demands.extend(demands),
+            self.outcomes.extend(outcomes),
+            self.lists.extend(rewrite.deleted),
+            self.lists.extend(self.sorts.of_pool[place.pool] for place in rewrite.created),
+            self._pattern_rows([left.rows[row]._replace(copies=copies) for row, copies in rewrite.removed]),
+            self._pattern_rows(rewrite.added),
+        )
+
+    def _nac(self, rule: str, left: Plan, nac: Plan) -> NacEntry:
+        asked_anyway = [*(place.tokens for place in left.places), *[0] * (len(nac.places) - nac.given)]
+        reads_tokens = any(exact(place.tokens) > least for place, least in zip(nac.places, asked_anyway, strict=True))
+        return NacEntry(self._search("nac_of_", rule, f"A NAC of {rule}", nac), reads_tokens)
+
+    def _search(self, prefix: str, rule: str, about: str, plan: Plan) -> str:
+        name = self._identifiers.fresh(prefix, rule)
+        self.searches.append(Search(about, plan, functions_of(plan, name)))
+        return name
+
+    def _pattern_rows(self, rows: Sequence[PatternRow]) -> Range:
+        return self.rows.extend(
+            [RowEntry(row.table, row.label, row.copies, self.lists.extend(row.places).first) for row in rows]
+        )
+
+
+def _within_range(port: Port) -> Port:
+    exact(port.least)
+    exact(port.change)
+    return port._replace(most=reachable_limit(port.most))

@@ -1,0 +1,46 @@
+"""From the positions in a printed path back to the model's own ids."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from rpnx.backends.native.layout import Layout
+from rpnx.backends.native.output import PathLine
+from rpnx.ir import semantics
+from rpnx.ir.bounds import Overflow, pool_overflow
+from rpnx.ir.state import Application, Firing, State, Step
+from rpnx.ir.trace import Path
+
+
+def lifted(layout: Layout, lines: Sequence[PathLine]) -> Path:
+    """A round of the loop may leave places permuted, so it is repeated until the very state is back."""
+    model, sorts = layout.net.model, layout.sorts
+    state, ids = model.initial, list(sorts.initial_places)
+    steps: list[Step] = []
+    rounds: dict[State, int] = {}
+    loop = next((position for position, line in enumerate(lines) if line.word == "loop"), None)
+    position = 0
+    while position < len(lines):
+        word, numbers = lines[position]
+        if word == "loop" and rounds.setdefault(state, len(steps)) < len(steps):
+            return Path(tuple(steps), rounds[state])
+        if word == "places":
+            ids[sorts.fixed :] = [ids[source] for source in numbers]
+        elif word == "fire":
+            table, label, *places = numbers
+            steps.append(Firing(layout.net.tables[table].value(label, [ids[place] for place in places])))
+            state = semantics.successor(model, state, steps[-1])
+        elif word == "apply":
+            rule = model.rules[numbers[0]]
+            steps.append(step := Application(rule.name, tuple(ids[place] for place in numbers[1:])))
+            images = semantics.comatch(model, state, rule, semantics.match_of(model, step))
+            ids += [images[place.id] for place in rule.created]
+            state = semantics.successor(model, state, step)
+        elif word == "tokens-cut-off":
+            return Path(tuple(steps), None, Overflow("tokens", repr(sorts.all[numbers[0]].title)))
+        elif word == "places-cut-off":
+            return Path(tuple(steps), None, pool_overflow(sorts.all[numbers[0]].title, model.rules[numbers[1]].name))
+        position += 1
+        if position == len(lines) and loop is not None:
+            position = loop
+    return Path(tuple(steps))

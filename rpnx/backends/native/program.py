@@ -1,0 +1,81 @@
+"""The C text for one model and its queries."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from rpnx.backends.contract import Query, Task, counts_classes
+from rpnx.backends.native import runtime_source
+from rpnx.backends.native.formulas import QueryEntry
+from rpnx.backends.native.layout import Layout
+from rpnx.backends.native.sorts import Purpose
+from rpnx.backends.templating import comment, render
+from rpnx.ir import formula as f
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.errors import Unsupported
+
+
+class Program(NamedTuple):
+    layout: Layout
+    queries: dict[int, QueryEntry]
+    """By their position in the task. The C text numbers them from 0, in this order."""
+    refusals: dict[int, Unsupported]
+
+    def text(self, task: Task, runtime: str | None = None) -> str:
+        """Without the text of the `runtime`, it includes the interface and must be linked."""
+        layout = self.layout
+        return render(
+            __package__,
+            "model.c.j2",
+            layout=layout,
+            formulas=layout.formulas,
+            labels=layout.lists.extend(layout.formulas.labels),
+            queries=list(self.queries.values()),
+            model=task.model,
+            bounds=task.bounds,
+            runtime=runtime,
+            interface=runtime_source.INTERFACE,
+            string=_string,
+        )
+
+
+def purpose_of(task: Task, query: Query) -> Purpose:
+    if query.logic == "count":
+        return "classes" if counts_classes(task) else "states"
+    return "states" if "symmetry" in task.disabled else "properties"
+
+
+def within(bounds: Bounds, query: Query) -> Query:
+    """Room grows as it is needed, so only a bound that the user has fixed cuts a run off."""
+    if bounds.fixed:
+        return query
+    return query._replace(formula=f.replace_atoms(query.formula, lambda a: f.FALSE if a == f.CutOff() else a))
+
+
+def program_for(task: Task, purpose: Purpose, queries: Mapping[int, Query]) -> Program:
+    layout = Layout(task.model, purpose, [query.formula for query in queries.values()], task.bounds)
+    program = Program(layout, {}, {})
+    for position, query in queries.items():
+        try:
+            program.queries[position] = layout.formulas.query(query)
+        except Unsupported as refusal:
+            program.refusals[position] = refusal
+    return program
+
+
+def emit(task: Task) -> str:
+    queries = {position: within(task.bounds, query) for position, query in enumerate(task.queries)}
+    purposes = {purpose_of(task, query) for query in task.queries}
+    program = program_for(task, purposes.pop() if len(purposes) == 1 else "states", queries)
+    for refusal in program.refusals.values():
+        raise refusal
+    return program.text(task, runtime_source.whole())
+
+
+def _string(text: str) -> str:
+    """A user's text as a C string on one line."""
+    data = comment(text).encode("utf-8", "replace")
+    return (
+        '"' + "".join(chr(byte) if 32 <= byte < 127 and byte not in b'"\\?' else f"\\{byte:03o}" for byte in data) + '"'
+    )

@@ -1,0 +1,36 @@
+/* Every structure that has been seen, stored once for all its markings. Up to isomorphism, in its canonical form. */
+#ifndef RPNX_CATALOGUE_H
+#define RPNX_CATALOGUE_H
+
+#include "rewriting.h"
+#include "symmetry.h"
+
+/* The structure that a step leads to, whatever the marking. */
+typedef struct {
+    Index structure; /* NONE if the step is cut off */
+    Index places;    /* how many it has; if it is cut off, the sort that has too many */
+    const Symmetry *symmetry;
+    Index sources[]; /* as in a draft, for the places that are not fixed */
+} Target;
+
+/* The memory of one thread. */
+typedef struct {
+    Arena scratch; /* for the length of a call */
+    Arena passing; /* likewise, beside it */
+    Arena lasting; /* for good */
+} Arenas;
+
+void catalogue_open(unsigned threads);
+void catalogue_tidy(void);
+bool catalogue_is_untidy(void);
+
+/* Fills in a target that has room for the draft's sources. */
+void catalogue_add(const Draft *draft, Target *target, Arenas *arenas);
+
+/* For a tangled structure: the number of the form that goes with this marking, which is rearranged to fit it. */
+Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Arenas *arenas);
+
+void catalogue_read(Index number, Structure *structure);
+const Symmetry *catalogue_symmetry(Index number);
+
+#endif

@@ -1,0 +1,57 @@
+#include "graph.h"
+
+#include <string.h>
+
+#include "memory.h"
+#include "sweep.h"
+
+static Column expansions;
+static struct {
+    _Alignas(64) Arena arena;
+} graph_memory[MOST_THREADS];
+static State all_expanded_below;
+
+const Expansion *graph_find(State state)
+{
+    return *CELL(&expansions, const Expansion *, state);
+}
+
+static bool is_expanded(State state)
+{
+    return graph_find(state) != NULL;
+}
+
+static bool record_expansion(Walker *walker, State state, unsigned thread)
+{
+    const Span successors = walker_successors(walker);
+    const size_t count = (size_t)(successors.end - successors.at), label_words = (model.labels.count + 31) / 32;
+    Expansion *expansion = arena_take(&graph_memory[thread].arena, (1 + count + label_words) * sizeof(Index));
+    expansion->count = (Index)count;
+    memcpy(expansion->words, successors.at, count * sizeof(Index));
+    Index *labels = memset(expansion->words + count, 0, label_words * sizeof(Index));
+    for (Index label = 0; label < model.labels.count; label++)
+        labels[label / 32] |= (Index)walker_holds(walker, model.lists[model.labels.first + label]) << label % 32;
+    *CELL(&expansions, const Expansion *, state) = expansion;
+    return true;
+}
+
+const Expansion *graph_expand(State state)
+{
+    if (!is_expanded(state)) {
+        space_rest();
+        walker_visit(space_walker(0), state);
+        record_expansion(space_walker(0), state, 0);
+    }
+    return graph_find(state);
+}
+
+bool graph_grow(size_t states)
+{
+    const Visitor visitor = {.visit = record_expansion, .is_done = is_expanded};
+    while (all_expanded_below < states && all_expanded_below < space_size()) {
+        const State end = (State)(states < space_size() ? states : space_size());
+        sweep_states(all_expanded_below, end, &visitor);
+        all_expanded_below = end;
+    }
+    return all_expanded_below == space_size();
+}

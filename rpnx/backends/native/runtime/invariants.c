@@ -1,0 +1,74 @@
+/* Invariants and counts, all in one search. It goes level by level, so that every counterexample is a shortest one. */
+#include "memory.h"
+#include "report.h"
+#include "searches.h"
+#include "sweep.h"
+
+static Index *open_queries;
+static size_t open_count;
+static _Atomic State *failures; /* for each query of the model */
+
+static bool test_invariants(Walker *walker, State state, unsigned thread)
+{
+    (void)thread;
+    size_t failed = 0;
+    for (size_t n = 0; n < open_count; n++) {
+        const Query *query = &model.queries[open_queries[n]];
+        _Atomic State *failure = &failures[open_queries[n]];
+        if (*failure != NONE) {
+            failed++;
+        } else if (query->logic == COUNT ? walker_is_cut_off(walker) : !walker_holds(walker, query->formula)) {
+            *failure = state;
+            failed++;
+        }
+    }
+    /* A later search in this process finds the successors again. */
+    if (failed < open_count)
+        walker_successors(walker);
+    return !failed;
+}
+
+static void print_way_to(State state)
+{
+    size_t length = 0;
+    for (State on = state; on != NONE; on = space_parent(on))
+        length++;
+    State *path = allocate(length, sizeof *path);
+    for (size_t position = length; position--; state = space_parent(state))
+        path[position] = state;
+    walker_print_path(space_walker(0), path, length, NONE);
+    release(path);
+}
+
+static bool report_failures(void)
+{
+    size_t kept = 0;
+    for (size_t n = 0; n < open_count; n++) {
+        if (failures[open_queries[n]] == NONE) {
+            open_queries[kept++] = open_queries[n];
+            continue;
+        }
+        begin_answer(open_queries[n], "fails");
+        print_way_to(failures[open_queries[n]]);
+        end_answer();
+    }
+    return (open_count = kept) > 0;
+}
+
+void search_breadth_first(Index *queries, size_t count, double seconds)
+{
+    const Visitor visitor = {.visit = test_invariants, .pause = report_failures};
+    open_queries = queries;
+    open_count = count;
+    failures = allocate(model.query_count, sizeof *failures);
+    for (Index query = 0; query < model.query_count; query++)
+        failures[query] = NONE;
+    report_work(queries, count, seconds);
+    for (State first = 0, end = 1; first < end; first = end, end = (State)space_size())
+        if (!sweep_states(first, end, &visitor))
+            return;
+    for (size_t n = 0; n < open_count; n++) {
+        begin_answer(open_queries[n], "holds");
+        end_answer();
+    }
+}

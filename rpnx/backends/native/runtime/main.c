@@ -1,0 +1,87 @@
+/* Reads the command line, and runs the searches. The exit code is 0 once every query has its answer. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "memory.h"
+#include "report.h"
+#include "searches.h"
+#include "sweep.h"
+
+static const char usage[] = "usage: %s [-t THREADS] [-m MEGABYTES] [-s SECONDS] [-p] [-a] [QUERY...]\n"
+                            "  -p  print progress\n"
+                            "  -a  use all threads even for a few states\n";
+
+typedef struct {
+    unsigned threads;
+    double seconds;
+    bool *is_asked;
+} Request;
+
+static size_t asked_of(const Request *request, Logic one, Logic other, Index *queries)
+{
+    size_t count = 0;
+    for (Index query = 0; query < model.query_count; query++)
+        if (request->is_asked[query] && (model.queries[query].logic == one || model.queries[query].logic == other))
+            queries[count++] = query;
+    return count;
+}
+
+static void *answer_queries(void *argument)
+{
+    const Request *request = argument;
+    Index *queries = allocate(model.query_count, sizeof *queries);
+    size_t count;
+    space_open(request->threads);
+    if ((count = asked_of(request, COUNT, INVARIANT, queries)))
+        search_breadth_first(queries, count, request->seconds);
+    if ((count = asked_of(request, CTL, CTL, queries)))
+        search_ctl(queries, count, request->seconds);
+    count = asked_of(request, LTL, LTL, queries);
+    for (size_t n = 0; n < count; n++)
+        search_ltl(queries[n], request->seconds);
+    _exit(0);
+}
+
+static double number_in(const char *word, double least, double most, const char *program)
+{
+    char *end;
+    double number = word ? strtod(word, &end) : NAN;
+    if (!(number >= least && number <= most) || *end || end == word) {
+        fprintf(stderr, usage, program);
+        exit(2);
+    }
+    return number;
+}
+
+int main(int count, char **words)
+{
+    const long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    static Request request = {.seconds = INFINITY};
+    request.threads = cores < 1 ? 1 : cores > MOST_THREADS ? MOST_THREADS : (unsigned)cores;
+    request.is_asked = allocate(model.query_count, sizeof(bool));
+    bool shows_progress = false;
+    for (int flag; (flag = getopt(count, words, "t:m:s:pa")) != -1;) {
+        if (flag == 't')
+            request.threads = (unsigned)number_in(optarg, 1, MOST_THREADS, words[0]);
+        else if (flag == 'm')
+            memory_limit = (size_t)number_in(optarg, 0, (double)(SIZE_MAX >> 22), words[0]) << 20;
+        else if (flag == 's')
+            request.seconds = number_in(optarg, 0, INFINITY, words[0]);
+        else if (flag == 'p')
+            shows_progress = true;
+        else if (flag == 'a')
+            fewest_states_to_share = 0;
+        else
+            number_in(NULL, 0, 0, words[0]);
+    }
+    for (Index query = 0; query < model.query_count; query++)
+        request.is_asked[query] = optind == count;
+    for (int word = optind; word < count; word++)
+        request.is_asked[(Index)number_in(words[word], 0, model.query_count - 1.0, words[0])] = true;
+    pthread_t searcher;
+    if (!start_thread(&searcher, answer_queries, &request))
+        give_up(OUT_OF_MEMORY);
+    watch_clock(shows_progress);
+}

@@ -1,0 +1,188 @@
+#include "matching.h"
+
+#include <string.h>
+
+#include "report.h"
+
+size_t outlook_budget;
+static atomic_size_t outlook_bytes;
+
+typedef _Atomic(Outlook *) KnownOutlook;
+static Column outlooks;
+
+/* How many candidates may be tried without regard to tokens: this many, and more for each arc and place. */
+enum { LEAST_FUEL = 4096, FUEL_PER_NODE = 64, BYTES_BETWEEN_REPORTS = 1 << 16 };
+
+static Matcher matcher_for(Walker *walker)
+{
+    const size_t places = walker->structure.places.size;
+    Arena *arena = &walker->for_structure;
+    return (Matcher){
+        .rows = walker->structure.rows.at,
+        .ends = walker->structure.ends.at,
+        .degrees = walker->incidence.degrees,
+        .rows_by_place = walker->incidence.rows_by_place,
+        .rows_by_table = walker->incidence.rows_by_table,
+        .places_by_kind = walker->incidence.places_by_kind,
+        .image = TAKE(arena, Index, model.largest_pattern),
+        .found = TAKE(arena, const Index *, model.largest_pattern),
+        .trail = TAKE(arena, Index, model.largest_pattern),
+        .depth = memset(TAKE(arena, Index, places), 0, places * sizeof(Index)),
+    };
+}
+
+const Incidence *incidence_for(Walker *walker)
+{
+    if (!walker->has_incidence) {
+        walker->incidence = incidence_of(&walker->structure, &walker->for_structure);
+        walker->left = matcher_for(walker);
+        walker->nac = matcher_for(walker);
+        walker->has_incidence = true;
+    }
+    return &walker->incidence;
+}
+
+/* Hands back the fuel that is left. */
+static void stop_at_first(Matcher *m)
+{
+    *(int64_t *)m->context = m->fuel;
+    m->fuel = -1;
+}
+
+/* Also true if the fuel runs out, which the caller then sees. */
+static bool has_extension(Walker *walker, const Rule *rule, const Index *match, const Tokens *tokens, int64_t *fuel)
+{
+    Matcher *m = &walker->nac;
+    for (const Nac *nac = model.nacs + rule->nacs.first, *end = nac + rule->nacs.count; nac < end; nac++) {
+        if (nac->reads_tokens != (tokens != NULL))
+            continue;
+        incidence_for(walker);
+        for (Index place = 0; place < rule->places; place++)
+            take_place(m, place, match[place], place);
+        m->tokens = tokens;
+        m->fuel = *fuel;
+        m->accept = stop_at_first;
+        m->context = fuel;
+        *fuel = -1;
+        nac->plan(m);
+        m->context = NULL;
+        if (m->fuel < 0)
+            return true;
+        *fuel = m->fuel;
+    }
+    return false;
+}
+
+bool is_forbidden_by_tokens(Walker *walker, const Rule *rule, const Index *match)
+{
+    return has_extension(walker, rule, match, walker->tokens.at, &(int64_t){INT64_MAX});
+}
+
+typedef struct {
+    Walker *walker;
+    const Rule *rule;
+} Gathering;
+
+static void gather_match(Matcher *m)
+{
+    const Gathering *gathering = m->context;
+    Bytes *found = &gathering->walker->found_matches;
+    if (has_extension(gathering->walker, gathering->rule, m->image, NULL, &m->fuel))
+        return;
+    const size_t at = found->size, end = at + match_size(gathering->rule);
+    RESIZE(*found, end);
+    Match *match = (Match *)(found->at + at);
+    atomic_init(&match->target, NULL);
+    memcpy(match->places, m->image, gathering->rule->places * sizeof(Index));
+}
+
+/* Leaves the matches in `found_matches`. */
+static Index run_plan(Walker *walker, const Rule *rule, const Tokens *tokens, int64_t fuel)
+{
+    Matcher *m = &walker->left;
+    Gathering gathering = {walker, rule};
+    incidence_for(walker);
+    RESIZE(walker->found_matches, 0);
+    m->tokens = tokens;
+    m->fuel = fuel;
+    m->accept = gather_match;
+    m->context = &gathering;
+    rule->plan(m);
+    m->context = NULL;
+    const size_t count = walker->found_matches.size / match_size(rule);
+    if (count >= NONE)
+        give_up(OUT_OF_MEMORY);
+    return m->fuel < 0 ? NONE : (Index)count;
+}
+
+Matches matches_in_marking(Walker *walker, const Rule *rule)
+{
+    const Index count = run_plan(walker, rule, walker->tokens.at, INT64_MAX);
+    const Bytes *found = &walker->found_matches;
+    return (Matches){memcpy(arena_take(&walker->for_state, found->size), found->at, found->size), count};
+}
+
+void *take_for_outlook(Walker *walker, size_t bytes)
+{
+    if ((walker->unreported_bytes += bytes) > BYTES_BETWEEN_REPORTS) {
+        outlook_bytes += walker->unreported_bytes;
+        walker->unreported_bytes = 0;
+    }
+    return arena_take(&walker->for_outlooks, bytes);
+}
+
+static KnownTarget *room_for_renewals(Walker *walker)
+{
+    const size_t rows = walker->structure.rows.size;
+    size_t row = 0;
+    while (row < rows && model.tables[walker->structure.rows.at[row].table].labels == 1)
+        row++;
+    if (row == rows)
+        return NULL;
+    KnownTarget *renewals = take_for_outlook(walker, rows * sizeof *renewals);
+    for (row = 0; row < rows; row++)
+        atomic_init(&renewals[row], NULL);
+    return renewals;
+}
+
+static Outlook *new_outlook(Walker *walker)
+{
+    const Structure *structure = &walker->structure;
+    const int64_t fuel = LEAST_FUEL + FUEL_PER_NODE * (int64_t)(structure->places.size + structure->ends.size);
+    Outlook *outlook = take_for_outlook(walker, sizeof(Outlook) + model.rule_count * sizeof(Matches));
+    outlook->older = walker->own_outlooks;
+    outlook->structure = walker->structure_number;
+    outlook->renewals = room_for_renewals(walker);
+    walker->own_outlooks = outlook;
+    for (Index rule = 0; rule < model.rule_count; rule++) {
+        const Index count = run_plan(walker, &model.rules[rule], NULL, fuel);
+        const size_t bytes = count == NONE ? 0 : walker->found_matches.size;
+        outlook->rules[rule] = (Matches){memcpy(take_for_outlook(walker, bytes), walker->found_matches.at, bytes), count};
+    }
+    return outlook;
+}
+
+Outlook *outlook_for(Walker *walker)
+{
+    if (!walker->outlook) {
+        KnownOutlook *known = CELL(&outlooks, KnownOutlook, walker->structure_number);
+        walker->outlook = atomic_load_explicit(known, memory_order_acquire);
+        if (!walker->outlook)
+            atomic_store_explicit(known, walker->outlook = new_outlook(walker), memory_order_release);
+    }
+    return walker->outlook;
+}
+
+bool outlooks_are_over_budget(void)
+{
+    return atomic_load_explicit(&outlook_bytes, memory_order_relaxed) > outlook_budget;
+}
+
+void forget_outlooks(Walker *walker)
+{
+    for (; walker->own_outlooks; walker->own_outlooks = walker->own_outlooks->older)
+        atomic_store_explicit(CELL(&outlooks, KnownOutlook, walker->own_outlooks->structure), NULL, memory_order_relaxed);
+    arena_rewind(&walker->for_outlooks, (Arena){0});
+    walker->outlook = NULL;
+    outlook_bytes = 0;
+}

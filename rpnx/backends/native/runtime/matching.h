@@ -1,0 +1,33 @@
+/* Runs the search plans, and keeps their matches for as long as there is room. */
+#ifndef RPNX_MATCHING_H
+#define RPNX_MATCHING_H
+
+#include "walker.h"
+
+extern size_t outlook_budget;
+
+static inline size_t match_size(const Rule *rule)
+{
+    return sizeof(Match) + (rule->places + 1) / 2 * 2 * sizeof(Index);
+}
+
+const Incidence *incidence_for(Walker *walker);
+
+/* Its matches pass the dangling condition, and the NACs that read no tokens. */
+Outlook *outlook_for(Walker *walker);
+
+/* The same for one rule, and for the present marking alone. They last until the next state is visited. */
+Matches matches_in_marking(Walker *walker, const Rule *rule);
+
+/* Whether a NAC that reads tokens extends the match. */
+bool is_forbidden_by_tokens(Walker *walker, const Rule *rule, const Index *match);
+
+/* Memory that lasts as long as the outlooks do. */
+void *take_for_outlook(Walker *walker, size_t bytes);
+
+bool outlooks_are_over_budget(void);
+
+/* To be called for every walker, while none is at work. */
+void forget_outlooks(Walker *walker);
+
+#endif

@@ -1,0 +1,26 @@
+/* What the search prints, and how it ends when it cannot go on. */
+#ifndef RPNX_REPORT_H
+#define RPNX_REPORT_H
+
+#include "model.h"
+
+typedef enum { OUT_OF_TIME, OUT_OF_MEMORY, NUMBER_TOO_LARGE } Shortage;
+typedef enum { GROWN_TOKENS, GROWN_PLACES, GROWN_TRANSITIONS, KINDS_OF_GROWTH } Growth;
+
+/* Says how far the search got, and ends the process. Any thread may call it. */
+_Noreturn void give_up(Shortage shortage);
+
+/* Keeps the largest amounts for `give_up`. The subject is a sort for tokens, and otherwise a rule. */
+void note_growth(Growth growth, Index subject, Tokens amount);
+
+/* The queries that are worked on from now on, and the time that they get. */
+void report_work(const Index *queries, size_t count, double seconds);
+
+/* Between these two, the calling thread prints a path if there is one. */
+void begin_answer(Index query, const char *verdict);
+void end_answer(void);
+
+/* Watches the time until the process ends. */
+_Noreturn void watch_clock(bool shows_progress);
+
+#endif

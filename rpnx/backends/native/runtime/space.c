@@ -1,0 +1,163 @@
+#include "space.h"
+
+#include "atoms.h"
+#include "matching.h"
+#include "packing.h"
+#include "report.h"
+#include "states.h"
+#include "steps.h"
+#include "successor.h"
+
+Store state_store;
+static Walker *walkers[MOST_THREADS];
+static unsigned walker_count;
+
+/* So many successors are looked up together, so that their waits for memory overlap. */
+enum { BATCH = 32 };
+static const size_t largest_outlook_budget = (size_t)256 << 20;
+
+static Walker *new_walker(void)
+{
+    const size_t tallies = (size_t)model.table_count + model.wiring_count;
+    Walker *walker = allocate(1, sizeof *walker);
+    walker->prepared_structure = NONE;
+    walker->fireable = allocate(tallies, sizeof(uint64_t));
+    walker->applicable = allocate(model.rule_count, sizeof(uint64_t));
+    walker->tokens_of_sort = allocate(model.sort_count, sizeof(Tokens));
+    walker->places_of_sort = allocate(model.sort_count, sizeof(Tokens));
+    walker->copies_of_tally = allocate(tallies, sizeof(Tokens));
+    return walker;
+}
+
+static void store_pending(Walker *walker, State parent)
+{
+    Key keys[BATCH];
+    const size_t count = walker->pending.size;
+    for (size_t n = 0; n < count; n++)
+        store_expect_slot(&state_store, keys[n] = pending_key(walker, n));
+    for (size_t n = 0; n < count; n++)
+        store_expect_entry(&state_store, keys[n]);
+    for (size_t n = 0; n < count; n++)
+        PUSH(walker->successors, store_add(&state_store, keys[n], parent));
+    walker->pending.size = walker->pending_bytes.size = 0;
+}
+
+static void add_successor(Walker *walker, Successor successor)
+{
+    settle_successor(walker, &successor);
+    queue_successor(walker, &successor);
+}
+
+void space_open(unsigned threads)
+{
+    walker_count = threads;
+    outlook_budget = memory_limit / 8 < largest_outlook_budget ? memory_limit / 8 : largest_outlook_budget;
+    store_open(&state_store, threads);
+    catalogue_open(threads);
+    Walker *walker = space_walker(0);
+    add_successor(walker, initial_successor(walker));
+    store_pending(walker, NONE);
+}
+
+unsigned space_threads(void)
+{
+    return walker_count;
+}
+
+Walker *space_walker(unsigned thread)
+{
+    return walkers[thread] ? walkers[thread] : (walkers[thread] = new_walker());
+}
+
+size_t space_size(void)
+{
+    return state_store.size;
+}
+
+State space_parent(State state)
+{
+    return store_origin(&state_store, state);
+}
+
+Index space_locality(State state)
+{
+    const uint8_t *key = store_bytes(&state_store, state);
+    return read_structure_number(&key) + 1;
+}
+
+bool space_needs_rest(void)
+{
+    return outlooks_are_over_budget() || state_store.untidy || catalogue_is_untidy();
+}
+
+void space_rest(void)
+{
+    store_tidy(&state_store);
+    catalogue_tidy();
+    if (outlooks_are_over_budget())
+        for (unsigned thread = 0; thread < walker_count; thread++)
+            if (walkers[thread])
+                forget_outlooks(walkers[thread]);
+}
+
+static void prepare_structure(Walker *walker, Index number)
+{
+    catalogue_read(number, &walker->structure);
+    walker->prepared_structure = number;
+    walker->symmetry = catalogue_symmetry(number);
+    walker->outlook = NULL;
+    walker->wirings = NULL;
+    walker->has_incidence = false;
+    arena_rewind(&walker->for_structure, (Arena){0});
+}
+
+static void note_fullest_place(const Walker *walker)
+{
+    size_t fullest = 0;
+    for (size_t place = 1; place < walker->tokens.size; place++)
+        fullest = walker->tokens.at[place] > walker->tokens.at[fullest] ? place : fullest;
+    if (walker->tokens.size)
+        note_growth(GROWN_TOKENS, walker->structure.places.at[fullest].sort, walker->tokens.at[fullest]);
+}
+
+void walker_visit(Walker *walker, State state)
+{
+    const uint8_t *key = store_bytes(&state_store, state);
+    const uint64_t visits_between_notes = 64;
+    walker->state = state;
+    walker->visit++;
+    walker->steps.size = 0;
+    arena_rewind(&walker->for_state, (Arena){0});
+    walker->structure_number = read_structure_number(&key);
+    if (walker->structure_number == NONE)
+        return;
+    if (walker->structure_number != walker->prepared_structure)
+        prepare_structure(walker, walker->structure_number);
+    RESIZE(walker->tokens, walker->structure.places.size);
+    unpack_marking(key, walker->tokens.at, walker->tokens.size);
+    if (walker->visit % visits_between_notes == 0)
+        note_fullest_place(walker);
+    list_steps(walker);
+}
+
+bool walker_is_cut_off(const Walker *walker)
+{
+    return walker->structure_number == NONE;
+}
+
+bool walker_holds(Walker *walker, Index formula)
+{
+    return formula_holds(walker, formula, NULL);
+}
+
+Span walker_successors(Walker *walker)
+{
+    RESIZE(walker->successors, 0);
+    for (size_t step = 0; step < walker->steps.size; step++) {
+        add_successor(walker, take_step(walker, &walker->steps.at[step]));
+        if (walker->pending.size == BATCH)
+            store_pending(walker, walker->state);
+    }
+    store_pending(walker, walker->state);
+    return (Span){walker->successors.at, walker->successors.at + walker->successors.size};
+}

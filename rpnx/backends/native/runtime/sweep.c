@@ -1,0 +1,128 @@
+#include "sweep.h"
+
+#include "memory.h"
+
+size_t fewest_states_to_share = 500;
+
+enum { LARGEST_SHARE = 256, SHARES_A_THREAD = 8, FEWEST_TO_SORT = 64, DIGIT_BITS = 11, STACK_BYTES = 64 << 20 };
+
+typedef struct {
+    const Visitor *visitor;
+    State first;
+    const uint64_t *sorted; /* NULL, or each state under its locality */
+    size_t count, share;
+    _Alignas(64) atomic_size_t taken;
+    _Alignas(64) atomic_bool is_pausing;
+} Sweep;
+
+typedef struct {
+    Sweep *sweep;
+    unsigned number;
+    pthread_t thread;
+} Sweeper;
+
+bool start_thread(pthread_t *thread, void *(*work)(void *), void *argument)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    int failure = pthread_create(thread, &attributes, work, argument);
+    pthread_attr_destroy(&attributes);
+    return !failure;
+}
+
+/* A radix sort. NULL if the order does not matter. */
+static uint64_t *sorted_by_locality(State first, size_t count)
+{
+    const Index usual = space_locality(first);
+    Index differing = 0;
+    for (size_t n = 0; count >= FEWEST_TO_SORT && n < count; n++)
+        differing |= space_locality(first + (State)n) ^ usual;
+    if (!differing)
+        return NULL;
+    uint64_t *items = allocate(count, sizeof *items), *spare = allocate(count, sizeof *spare);
+    for (size_t n = 0; n < count; n++)
+        items[n] = (uint64_t)space_locality(first + (State)n) << 32 | (first + n);
+    for (unsigned shift = 32; shift < 64 && differing >> (shift - 32); shift += DIGIT_BITS) {
+        const uint64_t mask = (1 << DIGIT_BITS) - 1;
+        Index starts[(1 << DIGIT_BITS) + 1] = {0};
+        for (size_t n = 0; n < count; n++)
+            starts[(items[n] >> shift & mask) + 1]++;
+        for (size_t digit = 0; digit < mask; digit++)
+            starts[digit + 1] += starts[digit];
+        for (size_t n = 0; n < count; n++)
+            spare[starts[items[n] >> shift & mask]++] = items[n];
+        uint64_t *sorted = spare;
+        spare = items;
+        items = sorted;
+    }
+    release(spare);
+    return items;
+}
+
+static void *take_shares(void *argument)
+{
+    const Sweeper *sweeper = argument;
+    Sweep *sweep = sweeper->sweep;
+    const Visitor *visitor = sweep->visitor;
+    Walker *walker = space_walker(sweeper->number);
+    do {
+        size_t at = atomic_fetch_add(&sweep->taken, sweep->share);
+        if (at >= sweep->count)
+            break;
+        for (const size_t end = at + sweep->share; at < end && at < sweep->count; at++) {
+            const State state = sweep->sorted ? (State)sweep->sorted[at] : sweep->first + (State)at;
+            if (visitor->is_done && visitor->is_done(state))
+                continue;
+            walker_visit(walker, state);
+            if (!visitor->visit(walker, state, sweeper->number))
+                sweep->is_pausing = true;
+        }
+    } while (!sweep->is_pausing && !space_needs_rest());
+    return NULL;
+}
+
+static void run_until_pause(Sweep *sweep, unsigned threads)
+{
+    Sweeper sweepers[MOST_THREADS];
+    unsigned started = 1;
+    sweep->is_pausing = false;
+    for (; started < threads; started++) {
+        sweepers[started] = (Sweeper){.sweep = sweep, .number = started};
+        if (!start_thread(&sweepers[started].thread, take_shares, &sweepers[started]))
+            break;
+    }
+    take_shares(&(Sweeper){.sweep = sweep});
+    while (--started)
+        pthread_join(sweepers[started].thread, NULL);
+}
+
+/* Starting a thread costs about as much as visiting some dozen plain states. */
+static unsigned threads_for(size_t count)
+{
+    const size_t least = fewest_states_to_share / 16 + 1, wanted = count / least;
+    if (space_size() < fewest_states_to_share || !wanted)
+        return 1;
+    return wanted < space_threads() ? (unsigned)wanted : space_threads();
+}
+
+bool sweep_states(State first, State end, const Visitor *visitor)
+{
+    const size_t count = end - first;
+    const unsigned threads = threads_for(count);
+    const size_t share = count / (SHARES_A_THREAD * threads) + 1;
+    uint64_t *sorted = sorted_by_locality(first, count);
+    Sweep sweep = {.visitor = visitor,
+                   .first = first,
+                   .sorted = sorted,
+                   .count = count,
+                   .share = share < LARGEST_SHARE ? share : LARGEST_SHARE};
+    bool goes_on = true;
+    while (goes_on && sweep.taken < count) {
+        run_until_pause(&sweep, threads);
+        space_rest();
+        goes_on = !visitor->pause || visitor->pause();
+    }
+    release(sorted);
+    return goes_on;
+}

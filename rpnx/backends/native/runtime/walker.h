@@ -1,0 +1,78 @@
+/* All that one thread knows of the state that it is visiting. Only the files behind space.h look inside. */
+#ifndef RPNX_WALKER_H
+#define RPNX_WALKER_H
+
+#include "catalogue.h"
+#include "space.h"
+
+typedef _Atomic(const Target *) KnownTarget;
+
+/* Its target is worked out when a marking first allows it. */
+typedef struct {
+    KnownTarget target;
+    Index places[];
+} Match;
+
+typedef struct {
+    char *at;
+    Index count; /* NONE if there are too many without regard to tokens, so that each marking is matched by itself */
+} Matches;
+
+/* What is kept about a structure for all its markings. */
+typedef struct Outlook Outlook;
+struct Outlook {
+    Outlook *older;
+    Index structure;
+    KnownTarget *renewals; /* for each row, if any renews its label */
+    Matches rules[];
+};
+
+typedef struct {
+    const Rule *rule; /* NULL for a firing */
+    const Row *row;
+    const Index *places; /* of the row, or of the match */
+    KnownTarget *target; /* NULL if the structure stays */
+    bool is_fleeting;    /* the match was found for this marking alone */
+} Step;
+
+typedef struct {
+    size_t first, length;
+} PendingKey;
+
+struct Walker {
+    State state;
+    Index structure_number; /* NONE in a cut-off state */
+    Structure structure;
+    const Symmetry *symmetry;
+    Marking tokens;
+    VECTOR(Step) steps;
+    bool any_fireable;
+
+    /* Marks that are valid while they equal `visit`, which saves clearing them. */
+    uint64_t visit, *fireable, *applicable;
+    uint64_t places_tallied, copies_tallied;
+    Tokens *tokens_of_sort, *places_of_sort, *copies_of_tally;
+
+    /* Worked out on demand, in `for_structure`. */
+    Index prepared_structure;
+    bool has_incidence;
+    Incidence incidence;
+    Matcher left, nac;
+    const Index *wirings; /* of each row */
+
+    Outlook *outlook, *own_outlooks;
+    size_t unreported_bytes;
+    Bytes found_matches;
+
+    Draft draft;
+    Structure tangled_structure;
+    Marking after, next, spare;
+    Bytes pending_bytes;
+    VECTOR(PendingKey) pending;
+    Indexes successors;
+
+    Arenas arenas;
+    Arena for_state, for_structure, for_outlooks;
+};
+
+#endif
