@@ -182,9 +182,8 @@ def _content(record: Record, label: str, element: Element) -> str:
     if label in dialects.KNOWN[record.tag] or label in dialects.IGNORED:
         return _text(element)
     tags = dict.fromkeys(_label(str(inner.tag)) for child in _markup(element) for inner in child.iter())
-    return (
-        "".join(f"<{tag}>" for tag in tags) or _text(element) or " ".join(dict(_attributes(record, element)).values())
-    )
+    markup = "".join(f"<{tag}>" for tag in tags)
+    return markup or _text(element) or " ".join(value for _, value in _attributes(record, element))
 
 
 def _markup(label: Element) -> list[Element]:

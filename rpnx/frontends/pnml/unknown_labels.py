@@ -50,7 +50,8 @@ _PARTS: dict[str, tuple[_Part, ...]] = {
 
 
 def refuse_telling_labels(records: Sequence[Record]) -> None:
-    unknown = [(record, label) for record in records for label in _unknown(record)]
+    unusual = (record for record in records if not dialects.KNOWN[record.tag].issuperset(record.labels))
+    unknown = [(record, label) for record in unusual for label in _unknown(record)]
     # A label that somewhere stands beside the marking or weight that rpnx reads is not that tool's word for it.
     beside = {(label, part) for record, label in unknown for part in _PARTS[record.tag] if _states(record, part)}
     for record, label in unknown:
@@ -85,9 +86,8 @@ def _may_hold(label: str, text: str, part: _Part, is_beside_known: bool) -> bool
         return bool(dialects.ARC_TYPES.get(text))
     if part is _GUARD:
         return bool(_CONDITION.fullmatch(text))
-    return (
-        part.is_count and not is_beside_known and bool(_NUMBER.fullmatch(text)) and not dialects.NUMBERING.search(name)
-    )
+    may_count = part.is_count and not is_beside_known and not dialects.NUMBERING.search(name)
+    return may_count and bool(_NUMBER.fullmatch(text))
 
 
 def _cause(label: str, text: str, part: _Part) -> str:
