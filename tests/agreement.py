@@ -4,9 +4,11 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import rpnx
+from rpnx.backends.registry import backend
 from rpnx.ir import semantics
 from rpnx.ir.state import Application
 from tests.strategies import models, properties
+from tests.wired_models import large_model
 
 KINDS = ("invariant", "reachable", "ltl", "ltl", "ctl", "ctl")
 FEWEST_STATES, MOST_STATES = 5, 300
@@ -37,27 +39,61 @@ def cases(draw, finite=True):
     return model, states, [rpnx.DEADLOCK_FREE, *(draw(properties(model, kind)) for kind in KINDS)]
 
 
-def faults(model, states, asked, checkers, **limits):
+@st.composite
+def large_cases(draw):
+    """The same with over 1,000 states, and created places that are wired to each other."""
+    model, states = large_model(draw(st.integers(0, 2**32)))
+    return model, states, [rpnx.DEADLOCK_FREE, *(draw(properties(model, kind)) for kind in KINDS)]
+
+
+def passes(checkers, sanitizer):
+    """Each checker once, and again where it has a second encoding or another number of threads."""
+    first = {"spin": {"encoding": "steps"}, "nusmv": {"encoding": "steps"}, "native": {"threads": "1"}}
+    second = {"spin": {"encoding": "slots"}, "nusmv": {"encoding": "slots"}}
+    second["native"] = {"threads": "3", "sanitizer": sanitizer}
+    yield checkers, first
+    if again := [name for name in checkers if name in second]:
+        yield again, second
+
+
+def faults(model, states, asked, checkers, sanitizer="off", **limits):
     """What is wrong. On a finite model each checker must answer what it supports; on any model they must agree.
 
-    A checker that runs out of time on a finite model gives `OUT_OF_TIME`.
+    A checker that runs out of time on a finite model gives `OUT_OF_TIME`. On a large one, listing the steps may refuse.
     """
-    if states is None:
-        limits |= {"pool": 2, "max_tokens": 4, "timeout": 5}
-    else:
-        limits = {"timeout": 900} | limits
-        for run in rpnx.states(model, checkers=[name for name in checkers if name != "smt"], **limits).runs:
-            if run.states != states:
-                yield (
-                    OUT_OF_TIME
-                    if run.stop == "timeout"
-                    else f"{run.checker} counts {run.states}, not {states}: {run.reason}"
-                )
-    for result in rpnx.check(model, asked, checkers=checkers, **limits).results:
-        verdicts = {run.checker: run.verdict for run in result.runs}
-        if result.verdict == "conflict":
-            yield f"conflict on {result.asked}: {verdicts} {[run.reason for run in result.runs]}"
-        for run in result.runs:
-            excused = states is None or run.checker == "smt" or (run.reason or "").startswith("it does not check")
-            if run.verdict == "error" or (run.holds is None and not excused):
-                yield OUT_OF_TIME if run.stop == "timeout" else f"{run.checker} on {result.asked}: {run.reason}"
+    limits = {"timeout": 900} | limits | ({"pool": 2, "max_tokens": 4, "timeout": 5} if states is None else {})
+    classes, verdicts = {}, [{} for _ in asked]
+
+    def unanswered(run, who, what):
+        if run.stop == "timeout":
+            yield OUT_OF_TIME
+        elif not (states > MOST_STATES and "too many instances" in (run.reason or "")):
+            yield f"{who} on {what}: {run.reason}"
+
+    for names, options in passes(checkers, sanitizer):
+        settings = {**limits, "options": options}
+        counting = [name for name in names if states is not None and "count" in backend(name).logics]
+        for run in rpnx.states(model, checkers=counting, **settings).runs if counting else ():
+            who = f"{run.checker} {options.get(run.checker, '')}"
+            if run.states is None:
+                yield from unanswered(run, who, "the count")
+            elif run.states != states:
+                yield f"{who} counts {run.states}, not {states}"
+        if able := [name for name in counting if "count" in backend(name).options]:
+            for run in rpnx.states(model, checkers=able, up_to_isomorphism=True, **settings).runs:
+                who = f"{run.checker} {options.get(run.checker, '')}"
+                classes |= {who: run.states} if run.states else {}
+                yield from unanswered(run, who, "the classes") if run.states is None else ()
+        for result, found in zip(rpnx.check(model, asked, checkers=names, **settings).results, verdicts, strict=True):
+            for run in result.runs:
+                who = f"{run.checker} {options.get(run.checker, '')}"
+                excused = states is None or run.checker == "smt" or (run.reason or "").startswith("it does not check")
+                if run.verdict == "error":
+                    yield f"{who} on {result.asked}: {run.reason}"
+                elif run.holds is not None:
+                    found[who] = run.holds
+                elif not excused:
+                    yield from unanswered(run, who, result.asked)
+    for what, answers in (("the classes", classes), *zip(asked, verdicts, strict=True)):
+        if len(set(answers.values())) > 1:
+            yield f"conflict on {what}: {answers}"
