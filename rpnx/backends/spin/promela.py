@@ -84,11 +84,20 @@ def size_of(claim: Claim, process: Process) -> int:
 
 def process_of(task: Task) -> Process:
     system = listed_system(task, _MOST_LISTED_STEPS)
-    if system is not None:
-        return StepProcess(system, dispatch="tuning" not in task.disabled)
-    from rpnx.backends.spin.slots.process import SlotProcess
+    if system is None:
+        from rpnx.backends.spin.slots.process import SlotProcess
 
-    return SlotProcess(task)
+        try:
+            return SlotProcess(task)
+        except Unsupported as refusal:
+            if task.options.get("encoding") == "slots":
+                raise
+            # A rule that is too long for a d_step may have few matches, so that listing them is only slow.
+            try:
+                system = task.system()
+            except Unsupported:
+                raise refusal from None
+    return StepProcess(system, dispatch="tuning" not in task.disabled)
 
 
 def emit(task: Task) -> str:

@@ -98,10 +98,15 @@ class _Verifier:
             seconds = patience
         self._workspace.write(TRAIL, _NO_TRAIL)
         argv = plan.invocation(self._program, build, claim)
-        execution = self._workspace.run(argv, min(seconds, self._left(claim)), counted=output.PROGRESS.pattern)
+        # While it searches breadth-first, pan also counts the states between the moves of a step.
+        inflated = build.breadth_first and self._program.process.moves_per_step > 1
+        counted = None if inflated else output.PROGRESS.pattern
+        execution = self._workspace.run(argv, min(seconds, self._left(claim)), counted=counted)
         self._spent += execution.seconds
         found = output.finding(execution)
-        return self._concluded(claim, build, found) if isinstance(found, Finding) else found
+        if isinstance(found, Finding):
+            return self._concluded(claim, build, found)
+        return replace(found, states=None) if inflated else found
 
     def _compile(self, argv: Sequence[str]) -> Execution:
         execution = self._workspace.run(argv, max(self._longest - self._shared, 0.0), phase="compile")

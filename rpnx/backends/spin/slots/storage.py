@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 from rpnx.backends.spin.expressions import Operand, within_int
 from rpnx.backends.templating import Identifiers
+from rpnx.ir.errors import Unsupported
 
 _TYPES = (("bit", 1), ("byte", 255), ("short", 2**15 - 1))
+_MOST_INITIAL_VALUES = 9000
+"""A list takes up room on the stack of SPIN's parser."""
 
 
 class Array(NamedTuple):
@@ -46,8 +49,11 @@ class Storage:
         self.aliases: dict[str, str] = {}
 
     def array(self, prefix: str, name: str, initial: Sequence[int], bound: int, about: str) -> Array:
-        self.state.append(Array(self._identifiers.fresh(prefix, name), initial, within_int(bound, about), about))
-        return self.state[-1]
+        array = Array(self._identifiers.fresh(prefix, name), initial, within_int(bound, about), about)
+        if len(array.leading) > _MOST_INITIAL_VALUES:
+            raise Unsupported(f"SPIN reads at most {_MOST_INITIAL_VALUES:,} initial values of an array: {about[:80]}")
+        self.state.append(array)
+        return array
 
     def cursor(self, name: str, bound: int, about: str) -> str:
         """A scratch variable that can hold this bound. All who ask for one name share it."""
