@@ -12,7 +12,7 @@ from rpnx.ir.model import Model
 from rpnx.verify.bounds import refinement
 from rpnx.verify.obligations import Obligation, obligation
 from rpnx.verify.portfolio import choice, scheduling
-from rpnx.verify.portfolio.scheduling import A
+from rpnx.verify.portfolio.crew import A
 from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
