@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from threading import Event
 
@@ -48,16 +48,18 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
     warnings = list(model.warnings)
     if names:
         choice.insist_on(prepared, names)
-        runs = scheduling.run_all(names, range(len(properties)), work, settings)
+        runs = scheduling.run_all(names, range(len(properties)), work, settings, Run)
     else:
-        runs = {key: [run] for key, run in _shallow_runs(prepared, obligations) if run.stop in CONCLUSIVE}
+        numbered = dict(enumerate(obligations))
+        runs = _shallow(prepared, numbered, lambda run: refinement.Refinement(run).decide(numbered), Run)
         left = {key: asked.logic for key, asked in enumerate(obligations) if key not in runs}
         entrants = [
             (name, [key for key, logic in left.items() if logic in registry.backend(name).logics])
             for name in (choice.portfolio(prepared, left.values()) if left else ())
         ]
         runs |= {
-            key: _worth_showing(found, warnings) for key, found in scheduling.race(entrants, work, settings).items()
+            key: _worth_showing(found, warnings)
+            for key, found in scheduling.race(entrants, work, settings, Run).items()
         }
     results = [_result(prepared, asked, obligations[key], runs.get(key, [])) for key, asked in enumerate(properties)]
     return Report(model, tuple(results), tuple(dict.fromkeys(warnings)))
@@ -89,28 +91,35 @@ def count_states(
     warnings = list(model.warnings)
     if names:
         choice.insist_on(prepared, names)
-        runs = scheduling.run_all(names, [0], work, settings)[0]
+        runs = scheduling.run_all(names, [0], work, settings, Count)[0]
     else:
-        checker_run = _shallow_checker_run(prepared)
-        runs = [refinement.count(checker_run)] if checker_run else []
-        if not runs or runs[0].stop != "done":
+        runs = _shallow(prepared, [0], lambda run: [(0, refinement.count(run))], Count).get(0, [])
+        if not runs:
             entrants = [(name, [0]) for name in choice.portfolio(prepared, ["count"])]
-            runs = _worth_showing(scheduling.race(entrants, work, settings)[0], warnings)
+            runs = _worth_showing(scheduling.race(entrants, work, settings, Count)[0], warnings)
     return StateCount(tuple(runs), tuple(warnings))
 
 
-def _shallow_checker_run(prepared: PreparedModel) -> CheckerRun | None:
+def _shallow(
+    prepared: PreparedModel,
+    keys: Collection[int],
+    search: Callable[[CheckerRun], Iterable[tuple[int, A]]],
+    kind: type[A],
+) -> dict[int, list[A]]:
+    """What a brief search settles. It is a job like any other, so that the limits hold for it too."""
     settings = prepared.settings
     if "shallow-search" in settings.without or settings.runner == "docker" or settings.keep:
-        return None  # it would leave nothing to keep, and use no container
+        return {}  # it would leave nothing to keep, and use no container
     from rpnx.backends.builtin import SHALLOW
 
-    return CheckerRun(prepared, SHALLOW, settings.timeout * _SHALLOW_SHARE, settings.memory, Event())
+    def work(
+        _name: str, _keys: Collection[int], seconds: float, memory: int, cancel: Event, _tell: Tell
+    ) -> Iterator[tuple[int, A]]:
+        yield from search(CheckerRun(prepared, SHALLOW, seconds, memory, cancel))
 
-
-def _shallow_runs(prepared: PreparedModel, obligations: Sequence[Obligation]) -> Iterator[tuple[int, Run]]:
-    if checker_run := _shallow_checker_run(prepared):
-        yield from refinement.Refinement(checker_run).decide(dict(enumerate(obligations)))
+    brief = replace(settings, timeout=settings.timeout * _SHALLOW_SHARE)
+    attempts = scheduling.run_all([SHALLOW.name], keys, work, brief, kind)
+    return {key: found for key, found in attempts.items() if found and found[0].stop in CONCLUSIVE}
 
 
 def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:

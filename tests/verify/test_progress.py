@@ -48,4 +48,4 @@ def test_the_news_of_several_checkers_share_a_line(monkeypatch):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        scheduling.run_all(["a", "b", "c"], [0], work, Settings(progress=listen))
+        scheduling.run_all(["a", "b", "c"], [0], work, Settings(progress=listen), Attempt)

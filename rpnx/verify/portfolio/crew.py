@@ -33,8 +33,9 @@ class Job:
 
 
 class Crew(Generic[A]):
-    def __init__(self, work: Work[A], settings: Settings) -> None:
-        self._work, self._settings = work, settings
+    def __init__(self, work: Work[A], settings: Settings, kind: type[A]) -> None:
+        """`kind` makes the attempts for what a job leaves unanswered when it is stopped from outside."""
+        self._work, self._settings, self._kind = work, settings, kind
         self._messages: SimpleQueue[tuple[Job, tuple[int, A] | str | BaseException | None]] = SimpleQueue()
         self._threads: list[Thread] = []
         self.running: list[Job] = []

@@ -14,11 +14,13 @@ _HEAD_START = 0.05
 """The share of the time limit after which one more checker joins a race although every core is busy."""
 
 
-def run_all(checkers: Sequence[str], keys: Collection[int], work: Work[A], settings: Settings) -> dict[int, list[A]]:
+def run_all(
+    checkers: Sequence[str], keys: Collection[int], work: Work[A], settings: Settings, kind: type[A]
+) -> dict[int, list[A]]:
     """Every checker on every obligation, as many at a time as there are cores."""
     attempts: dict[int, list[A]] = {key: [] for key in keys}
     waiting = deque(checkers)
-    with Crew(work, settings) as crew:
+    with Crew(work, settings, kind) as crew:
         while waiting or crew.running:
             if waiting and len(crew.running) < cores():
                 crew.start(Job(waiting.popleft(), set(keys), settings.memory), settings.timeout)
@@ -27,14 +29,16 @@ def run_all(checkers: Sequence[str], keys: Collection[int], work: Work[A], setti
     return {key: sorted(found, key=lambda a: checkers.index(a.checker)) for key, found in attempts.items()}
 
 
-def race(entrants: Sequence[tuple[str, Collection[int]]], work: Work[A], settings: Settings) -> dict[int, list[A]]:
+def race(
+    entrants: Sequence[tuple[str, Collection[int]]], work: Work[A], settings: Settings, kind: type[A]
+) -> dict[int, list[A]]:
     """The checkers in their order, each on those of its obligations that are still open, until all are answered."""
     attempts: dict[int, list[A]] = {key: [] for _, keys in entrants for key in keys}
     open_ = set(attempts)
     share = settings.memory // max(1, min(len(entrants), 2))
     waiting = deque(Job(checker, set(keys), share) for checker, keys in entrants)
     began = joined = time.monotonic()
-    with Crew(work, settings) as crew:
+    with Crew(work, settings, kind) as crew:
         while open_ and (waiting or crew.running):
             now = time.monotonic()
             if waiting and (not crew.running or waiting[0].memory == share):
