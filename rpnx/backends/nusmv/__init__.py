@@ -1,8 +1,7 @@
-"""NuSMV: the guarded steps as one transition relation, checked with decision diagrams."""
+"""NuSMV: guarded steps or slot tables as a transition relation, checked with decision diagrams."""
 
 from rpnx.backends.contract import Backend, Target
-from rpnx.backends.nusmv.checking import answer
-from rpnx.backends.nusmv.emitter import emit
+from rpnx.backends.nusmv.choice import answer, emit
 from rpnx.backends.nusmv.options import OPTIONS
 
 __all__ = ["BACKEND", "TARGET", "emit"]

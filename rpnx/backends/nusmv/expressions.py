@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from rpnx.backends.templating import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
 from rpnx.lowering.algebra import combination
-from rpnx.lowering.system import Constraint, Linear, System, Terms
+from rpnx.lowering.system import Constraint, Linear, Terms
 
 ENABLED = "enabled"
 
-_PREFIXES = {"tokens": "p_", "live": "live_", "copies": "t_", "choice": "at_"}
 _RELATIONS = {"<=": "<=", "==": "=", "!=": "!=", ">=": ">="}
 _OPERATORS: dict[type[f.Formula], str] = {f.Next: "X", f.Globally: "G", f.Finally: "F", f.Until: "U", f.Release: "V"}
+_ATOMIC = re.compile(r"\w+|next\(\w+\)")
 _WIDEST_RANGE = 63
 """NuSMV adds two ranges value by value, and two words bit by bit."""
 _LARGEST_INTEGER = 2**31 - 1
 _WIDEST_WORD = 63
+_NARROWEST_INTERLEAVED = 7
 _LONGEST_CHAIN = 32
 """NuSMV recurses once for each operand of `a | b | c`, so longer chains are bracketed into a balanced tree."""
+
+
+class Declaration(NamedTuple):
+    name: str
+    type: str
+    initial: str
+    about: str
 
 
 def joined(operator: str, operands: Sequence[str], separator: str = " ") -> str:
@@ -33,28 +42,40 @@ def joined(operator: str, operands: Sequence[str], separator: str = " ") -> str:
 class Expressions:
     """A variable of at most 1 is a boolean. The counters are all ranges or, where numbers are large, all words."""
 
-    def __init__(self, system: System, words: bool) -> None:
-        self._bounds = []
-        for variable in system.variables:
-            if variable.bound is None:
-                raise Unsupported(f"NuSMV needs a bound for {variable.about}")
-            self._bounds.append(variable.bound)
-        identifiers = Identifiers()
-        self.names = [
-            "cut_off" if variable.kind == "cut-off" else identifiers.fresh(_PREFIXES[variable.kind], variable.name)
-            for variable in system.variables
-        ]
-        counters = [bound for bound, v in zip(self._bounds, system.variables, strict=True) if v.kind != "choice"]
-        largest = max([0, *self._bounds, *map(self._magnitude, _sums(system))])
+    def __init__(
+        self,
+        names: list[str],
+        bounds: Sequence[int],
+        counters: Iterable[int],
+        computed: Iterable[f.Formula | Linear],
+        words: bool,
+    ) -> None:
+        """`counters` are the variables that count something, and `computed` is all that will be written out."""
+        self.names, self._bounds, self._counters = names, bounds, set(counters)
+        sums = (total for part in computed for total in _sums(part))
+        largest = max([0, *bounds, *map(self._magnitude, sums)])
         if largest.bit_length() > _WIDEST_WORD:
             raise Unsupported(f"NuSMV cannot compute with numbers of more than {_WIDEST_WORD} bits")
-        self._words = words or max(counters, default=0) > _WIDEST_RANGE or largest > _LARGEST_INTEGER
+        self._words = words or largest > _LARGEST_INTEGER or any(bounds[n] > _WIDEST_RANGE for n in self._counters)
 
     def _magnitude(self, total: Linear) -> int:
         return abs(total.constant) + sum(abs(factor) * max(1, self._bounds[number]) for number, factor in total.terms)
 
     def width(self, number: int) -> int:
         return max(1, self._bounds[number].bit_length())
+
+    def interleaved(self, order: Sequence[int]) -> list[str] | None:
+        """NuSMV's names of the variables, with the bits of wide words shuffled together; None if that changes nothing.
+
+        The diagram of a sum of words that lie one after the other is as large as their values are many.
+        """
+        wide = [n for n in order if n in self._counters and self.width(n) >= _NARROWEST_INTERLEAVED]
+        if len(wide) < 2:
+            return None
+        widest = max(map(self.width, wide))
+        bits = [f"{self.names[n]}.{bit}" for bit in range(widest) for n in wide if bit < self.width(n)]
+        narrow = set(order).difference(wide)
+        return [self.names[number] for number in order if number in narrow] + bits
 
     def type_of(self, number: int, padded: bool) -> str:
         """A `padded` range has a value for each pattern of its bits, so that patterns and states are one to one."""
@@ -69,13 +90,18 @@ class Expressions:
         return f"0ud{width}_{value}" if self._words else str(value)
 
     def assignment(self, number: int, value: Linear) -> str:
-        """In a reachable state the value fits the variable, so a word's sum cannot wrap."""
-        name, width = self.names[number], self.width(number)
-        if width > 1:
-            return f"next({name}) = {self._sum(value, width)}"
-        if value.terms:
-            return f"next({name}) = ({self._comparison(value.terms, '==', 1 - value.constant)})"
-        return f"next({name})" if value.constant else f"!next({name})"
+        name = f"next({self.names[number]})"
+        if self.width(number) == 1 and not value.terms:
+            return name if value.constant else f"!{name}"
+        return f"{name} = {self.typed_as(number, value)}"
+
+    def typed_as(self, number: int, value: Linear) -> str:
+        """A value for this variable. In a reachable state it fits, so a word's sum cannot wrap."""
+        if (width := self.width(number)) > 1:
+            return self._sum(value, width)
+        if not value.terms:
+            return _truth(bool(value.constant))
+        return _in_brackets(self._comparison(value.terms, "==", 1 - value.constant))
 
     def _sum(self, total: Linear, width: int) -> str:
         """With words, modulo 2 ** `width`."""
@@ -104,6 +130,9 @@ class Expressions:
         if not others and self.width(number) == 1:
             if_0, if_1 = (f.RELATIONS[relation](value, constant) for value in (0, factor))
             return _truth(if_1) if if_0 == if_1 else self.names[number] if if_1 else f"!{self.names[number]}"
+        opposite = len(others) == 1 and others[0][1] == -factor and not constant
+        if opposite and relation in ("==", "!=") and self.width(number) == self.width(others[0][0]):
+            return f"{self.names[number]} {_RELATIONS[relation]} {self.names[others[0][0]]}"
         # Each side only adds, since words have no sign.
         left = Linear(tuple(term for term in terms if term[1] > 0), max(0, -constant))
         right = combination([(1, left), (-1, Linear(terms))], constant)
@@ -136,8 +165,7 @@ class Expressions:
         return f"({text})" if nested else text
 
     def _bracketed(self, formula: f.Formula) -> str:
-        text = self.formula(formula)
-        return text if text.isidentifier() else f"({text})"
+        return _in_brackets(self.formula(formula))
 
     def _branching(self, universal: bool, path: f.Formula) -> str:
         match path:
@@ -155,11 +183,11 @@ def _truth(value: bool) -> str:
     return "TRUE" if value else "FALSE"
 
 
-def _sums(system: System) -> Iterator[Linear]:
-    for formula in (*system.formulas, *(step.guard for step in system.steps)):
-        for part in f.subformulas(formula):
-            if isinstance(part, Constraint):
-                yield Linear(part.terms, part.constant)
-    for step in system.steps:
-        for _, value in step.updates:
-            yield value
+def _in_brackets(text: str) -> str:
+    return text if _ATOMIC.fullmatch(text) else f"({text})"
+
+
+def _sums(computed: f.Formula | Linear) -> list[Linear]:
+    if isinstance(computed, Linear):
+        return [computed]
+    return [Linear(part.terms, part.constant) for part in f.subformulas(computed) if isinstance(part, Constraint)]

@@ -18,6 +18,7 @@ _STATE = re.compile(r"-> State: \d+\.(\d+) <-")
 _VALUE = re.compile(r"(\w+) = (?:(TRUE)|FALSE|(?:0ud\d+_)?(\d{1,20}))")
 _LOOP = "-- Loop starts here"
 _COUNT = re.compile(r"^reachable states: (\d+(?:\.\d+)?(?:e\+\d{1,3})?) ", re.MULTILINE)
+_FORMULA = re.compile(r"^FORMULA =(.*?)(?:^#+$|\Z)", re.MULTILINE | re.DOTALL)
 
 
 class Garbled(Exception):
@@ -50,9 +51,12 @@ def verdict(output: str, name: str) -> bool:
     return bool(found[0][1] == "true")
 
 
-def run(output: str, names: Sequence[str]) -> Run:
-    """The trace, in which each state after the first lists only what has changed."""
-    numbers = {name: number for number, name in enumerate(names)}
+def run(output: str, names: Sequence[str], inputs: Sequence[str] = ()) -> Run:
+    """The trace, in which each state after the first lists only what has changed.
+
+    Each vector ends with the `inputs` of the step that leaves its state. In the last one they mean nothing.
+    """
+    numbers = {name: number for number, name in enumerate((*names, *inputs))}
     changes: list[dict[int, int]] = []
     loops = []
     for line in map(str.strip, output.splitlines()):
@@ -64,15 +68,21 @@ def run(output: str, names: Sequence[str]) -> Run:
                 raise Garbled("its trace skips a state")
         elif changes and (value := _VALUE.fullmatch(line)) and value[1] in numbers:
             changes[-1][numbers[value[1]]] = int(value[3] or bool(value[2]))
-    if not changes or len(changes[0]) < len(names):
+    if not changes or len(changes[0]) < len(numbers if len(changes) > 1 else names):
         raise Garbled("its trace is missing or incomplete")
-    values = [0] * len(names)
+    values = [0] * len(numbers)
     vectors = []
     for changed in changes:
         for number, amount in changed.items():
             values[number] = amount
         vectors.append(tuple(values))
     return Run(vectors, loops)
+
+
+def state_formula(output: str) -> str | None:
+    """The reachable states in SMV's syntax, followed by the definitions that this uses."""
+    found = _FORMULA.search(output)
+    return found[1] if found else None
 
 
 def rounded_count(output: str) -> int | None:
