@@ -34,6 +34,15 @@ _PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
 _adoption = threading.Lock()
 
 
+def _renew_lock() -> None:
+    """The thread that held it does not exist in a forked child."""
+    global _adoption
+    _adoption = threading.Lock()
+
+
+os.register_at_fork(after_in_child=_renew_lock)
+
+
 class Exit(NamedTuple):
     code: int
     """Negative for a signal."""

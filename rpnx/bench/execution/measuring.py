@@ -27,6 +27,7 @@ from rpnx.ir.errors import RpnxError
 from rpnx.ir.model import Model
 from rpnx.runners.command import UNKNOWN_VERSION, Provenance, ToolError
 from rpnx.verify.results import Attempt, Count, Run
+from rpnx.verify.running.preloading import compile_templates
 
 _runner = cache(runners.runner)
 
@@ -68,6 +69,7 @@ def _measure(job: Job) -> Finished:
 @cache
 def _warm_up(target: str) -> None:
     """Loading modules and templates is not to count as the translation of whichever model comes first."""
+    compile_templates(target)
     if target in registry.TARGETS:
         api.translate(ring_r1(2), target)
 

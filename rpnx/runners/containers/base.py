@@ -18,6 +18,7 @@ from rpnx.runners.containers.engine import look_up
 from rpnx.runners.containers.images import DEFAULT_BASE
 from rpnx.runners.containers.sandbox import LABEL
 from rpnx.runners.install.fetch import Apt, call, unpack
+from rpnx.runners.temporary import insist_on_programs
 
 SUITE = "bookworm"
 _BOOTSTRAPPED = f"rpnx-base:{SUITE}"
@@ -35,6 +36,7 @@ def provide(api: docker.APIClient, wanted: str, report: Callable[[str], None]) -
         raise ToolError(f"the base image {wanted} is not here and cannot be pulled: leave out --base to bootstrap one")
     report(f"{wanted} cannot be pulled: bootstrapping {_BOOTSTRAPPED} from Debian's packages")
     with tempfile.TemporaryDirectory(prefix="rpnx-") as scratch:
+        insist_on_programs(Path(scratch))
         try:
             archive = _bootstrap(Path(scratch))
         except ToolError as error:

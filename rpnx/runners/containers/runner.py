@@ -31,6 +31,7 @@ class DockerRunner:
         self._ours = image
         self._lock = threading.Lock()
         self._api: docker.APIClient | None = None
+        self._connected_in = os.getpid()
         self._images: dict[str, images.Image] = {}
         self._idle: dict[Sandbox, _Setting] = {}
         self._owners: dict[Path, os.stat_result] = {}
@@ -88,6 +89,9 @@ class DockerRunner:
                 self._api = engine.connect()
                 with engine.explained("list its containers"):
                     remove_abandoned(self._api)
+            elif self._connected_in != os.getpid():
+                self._api.close()  # the connections are the parent's; the next request makes a new one
+            self._connected_in = os.getpid()
             return self._api
 
     def _image(self, tool: str, own: str | None = None) -> images.Image:

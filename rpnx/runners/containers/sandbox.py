@@ -9,7 +9,7 @@ import signal
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from docker.types import LogConfig, Mount, Ulimit
 from docker.utils.socket import STDOUT, SocketError, next_frame_header, read_exactly
 
 from rpnx.runners.command import Command, Outcome, Stop, ToolError
-from rpnx.runners.containers import measure
+from rpnx.runners.containers import engine, measure
 from rpnx.runners.watch import GLANCE, Watch
 
 LABEL = "rpnx.run"
@@ -128,11 +128,24 @@ class Sandbox:
     def remove(self) -> None:
         """Never fails: closing the lifeline is enough, and the rest only waits until the container is gone."""
         self._streams.close()
-        with contextlib.suppress(DockerException, OSError):
-            try:
-                self._api.remove_container(self._name, v=True, force=True)
-            except APIError:  # the engine is at it already
-                self._api.wait(self._name, timeout=_ENGINE_SECONDS, condition="removed")
+        _remove(self._api, self._name)
+
+
+def _remove(api: docker.APIClient, container: str) -> None:
+    with contextlib.suppress(DockerException, OSError):
+        try:
+            api.remove_container(container, v=True, force=True)
+        except APIError:  # the engine is at it already
+            api.wait(container, timeout=_ENGINE_SECONDS, condition="removed")
+
+
+def remove_orphans(pid: int, folders: Collection[Path]) -> None:
+    """Those of a process that was killed. Its id alone might also be that of a process in another namespace."""
+    sources = {str(folder.resolve()) for folder in folders}
+    with contextlib.suppress(ToolError, DockerException, OSError), engine.connect() as api:
+        for container in api.containers(all=True, filters={"label": f"{LABEL}={pid}"}):
+            if any(mount["Source"] in sources for mount in container["Mounts"]):
+                _remove(api, container["Id"])
 
 
 def remove_abandoned(api: docker.APIClient) -> None:

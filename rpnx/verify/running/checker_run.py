@@ -8,15 +8,16 @@ from contextlib import closing
 from threading import Event
 from typing import TYPE_CHECKING
 
-from rpnx.backends.contract import Answer, Backend, Query, Task
+from rpnx.backends.contract import OUT_OF_MEMORY, Answer, Backend, Query, Task
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import InputError, Unsupported
 from rpnx.ir.formula import Formula
 from rpnx.runners.command import Cancelled, ToolError
+from rpnx.runners.forked import inside
 from rpnx.verify.results import Usage
 from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.running.progress import Tell, silent
-from rpnx.verify.running.work_folder import WorkFolder
+from rpnx.verify.running.work_folder import LEAST_READING_SECONDS, WorkFolder
 
 if TYPE_CHECKING:
     from rpnx.lowering.system import System
@@ -33,9 +34,10 @@ class CheckerRun:
         self.prepared, self.backend, self.seconds = prepared, backend, seconds
         self._memory, self._cancel, self.tell = memory, cancel, tell
         self.usage = Usage()
+        self._created: float | None = time.monotonic()
 
     def heed(self, deadline: float = float("inf")) -> None:
-        """Raise if the work is cancelled or the deadline has passed. No runner limits what this process does itself."""
+        """Raise if the work is cancelled or the deadline has passed. Work that does not ask is ended from outside."""
         if self._cancel.is_set():
             raise Cancelled
         if time.monotonic() > deadline:
@@ -51,12 +53,15 @@ class CheckerRun:
                 for position, answer, found in answers:
                     del waiting[position]
                     least = queries[position].seconds if answer.stop == "timeout" else 0.0
+                    inside.allow(max(queries[position].seconds - (found - clock), LEAST_READING_SECONDS))  # for replay
                     yield position, answer, max(found - clock, least)
                     clock = max(clock, found)
         except (Cancelled, InputError):
             raise
         except OutOfTime:
             fallback = Answer(stop="timeout", reason="the time limit was reached during translation")
+        except MemoryError:
+            fallback = OUT_OF_MEMORY
         except Unsupported as refusal:
             fallback = Answer(stop="unsupported", reason=str(refusal))
         except (ToolError, OSError) as error:
@@ -68,10 +73,14 @@ class CheckerRun:
 
     def _answers(self, bounds: Bounds, queries: Sequence[Query]) -> Generator[tuple[int, Answer, float], None, None]:
         prepared, settings, name = self.prepared, self.prepared.settings, self.backend.name
-        deadline = time.monotonic() + sum(query.seconds for query in queries)
+        # The first batch also pays for the choice of its bounds.
+        began, self._created = self._created or time.monotonic(), None
+        longest = max((query.seconds for query in queries), default=0.0)
+        deadline = began + sum(query.seconds for query in queries)
+        inside.allow(began + longest - time.monotonic())
 
         def lower(within: Bounds, formulas: Sequence[Formula], disabled: frozenset[str]) -> System:
-            limit = min(deadline, time.monotonic() + max(query.seconds for query in queries))
+            limit = min(deadline, time.monotonic() + longest)
             return prepared.lowering.system(within, formulas, disabled, lambda: self.heed(limit))
 
         self.heed()
@@ -82,3 +91,4 @@ class CheckerRun:
         with folder:
             for position, answer in self.backend.answer(task, folder):
                 yield position, answer, folder.next_answer_time()
+                inside.allow(max(min(longest, deadline - time.monotonic()), LEAST_READING_SECONDS))

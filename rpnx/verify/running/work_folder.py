@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shlex
 import shutil
-import tempfile
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -17,8 +16,14 @@ from rpnx.backends.contract import Phase
 from rpnx.ir.errors import InputError, Location
 from rpnx.runners import cache
 from rpnx.runners.command import Command, Outcome, Runner
+from rpnx.runners.forked import inside
+from rpnx.runners.temporary import insist_on_programs
 from rpnx.verify.results import Usage
 from rpnx.verify.running.progress import StateCounter, Tell, silent
+
+LEAST_READING_SECONDS = 2.0
+"""So that an answer which comes just before the time limit is not lost."""
+_MEMORY_STEPS = 8
 
 
 class WorkFolder:
@@ -43,7 +48,7 @@ class WorkFolder:
 
     @cached_property
     def _path(self) -> Path:
-        return Path(tempfile.mkdtemp(prefix=f"rpnx-{self._checker}-"))
+        return inside.new_folder(self._checker)
 
     def __enter__(self) -> WorkFolder:
         return self
@@ -51,12 +56,13 @@ class WorkFolder:
     def __exit__(self, *_: object) -> None:
         if "_path" not in vars(self):
             return
-        try:
-            self._runner.release(self._path)
-            if self._keep:
-                self._save(self._keep)
-        finally:
-            shutil.rmtree(self._path, ignore_errors=True)
+        with inside.shielded():
+            try:
+                self._runner.release(self._path)
+                if self._keep:
+                    self._save(self._keep)
+            finally:
+                shutil.rmtree(self._path, ignore_errors=True)
 
     def write(self, name: str, content: str | bytes) -> None:
         (self._path / name).write_bytes(content.encode() if isinstance(content, str) else content)
@@ -68,7 +74,8 @@ class WorkFolder:
             return None
 
     def remember(self, name: str, recipe: str) -> None:
-        cache.store(cache.entry(name, recipe, self._runner), self._path / name)
+        with inside.shielded():
+            cache.store(cache.entry(name, recipe, self._runner), self._path / name)
 
     def recall(self, name: str, recipe: str) -> bool:
         return cache.fetch(cache.entry(name, recipe, self._runner), self._path / name)
@@ -82,14 +89,18 @@ class WorkFolder:
         lap: str | None = None,
         counted: str | None = None,
     ) -> Outcome:
+        if phase == "compile" or argv[0].startswith("./"):
+            insist_on_programs(self._path)
         usage, now = self._usage, time.monotonic()
         if not self._commands:
             usage.translate_seconds += now - self._opened
         laps = tuple(max(0.0, min(limit, self._deadline - now)) for limit in _laps(seconds))
         self._commands.append((argv, None))
         listener = StateCounter(counted, self._tell).hear if counted else None
-        command = Command(tuple(argv), self._path, laps, self._memory, lap, listener=listener)
-        outcome = self._runner.run(command, self._cancel)
+        command = Command(tuple(argv), self._path, laps, self._memory_left(), lap, listener=listener)
+        with inside.shielded():
+            outcome = self._runner.run(command, self._cancel)
+        inside.allow(max(min(max(laps), self._deadline - time.monotonic()), LEAST_READING_SECONDS))
         self._commands[-1] = argv, outcome if self._keep else None
         self._lap_ends = deque(outcome.lap_ends[:-1] if outcome.stop == "exit" else outcome.lap_ends)
         usage.cpu_seconds += outcome.cpu_seconds
@@ -99,6 +110,11 @@ class WorkFolder:
             usage.check_seconds += outcome.seconds
             usage.memory_bytes = max(usage.memory_bytes, outcome.memory_bytes)
         return outcome
+
+    def _memory_left(self) -> int:
+        """Less what the translation holds, in whole steps: mostly none, and a new limit needs a new container."""
+        step = max(1, self._memory // _MEMORY_STEPS)
+        return max(step, self._memory - inside.memory_bytes() // step * step)
 
     def next_answer_time(self) -> float:
         """When the next answer was found. Those of one process are all read at its end, but each had its own lap."""
