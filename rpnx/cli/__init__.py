@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import gc
-import io
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
+from rpnx.cli import signals, streams
 from rpnx.ir.errors import RpnxError, suggestion
 from rpnx.runners.command import ToolError
 from rpnx.verify.results import BAD_INPUT, FAILED
@@ -34,6 +34,7 @@ COMMANDS = (
 )
 
 _INTERRUPTED = 128 + signal.SIGINT
+_READER_LEFT = 128 + signal.SIGPIPE
 
 
 class _Commands(click.Group):
@@ -50,6 +51,12 @@ class _Commands(click.Group):
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
             ctx.fail(f"there is no command {args[0]!r}{suggestion(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError as error:  # click would take it for standard output's, and exit with 1
+            raise ToolError(str(error)) from error
 
 
 @click.group("rpnx", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
@@ -75,19 +82,22 @@ def rpnx(context: click.Context) -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     gc.set_threshold(200_000, 20, 100)  # large models are millions of small objects, and hardly any form cycles
     sys.set_int_max_str_digits(0)  # a count of states may have thousands of digits
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    for ending in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(ending) is signal.SIG_DFL:
-            # Leave through the `finally` blocks, which end the checkers and remove their folders.
-            signal.signal(ending, lambda number, _: sys.exit(128 + number))
-    sys.exit(_run(arguments))
+    streams.guard()
+    signals.listen()
+    code = _run(arguments)
+    signals.stop_listening()
+    if isinstance(failure := streams.lost_results(), BrokenPipeError):
+        code = _READER_LEFT  # it has seen enough: exit quietly, as the shell expects
+    elif failure:
+        code = _complain(f"error: standard output cannot be written: {failure.strerror}", FAILED)
+    sys.exit(code)
 
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
         return rpnx.main(arguments, "rpnx", standalone_mode=False) or 0
+    except streams.OutputLost:
+        return FAILED
     except click.ClickException as error:
         error.show()
         return BAD_INPUT

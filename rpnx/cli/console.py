@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -24,12 +23,7 @@ def show(lines: Iterable[str]) -> None:
 
 
 def emit(content: str | bytes) -> None:
-    try:
-        click.echo(content, nl=False)
-    except BrokenPipeError:
-        # The reader has seen enough. Exit as the shell expects, and not with a code that means a verdict.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(128 + signal.SIGPIPE)
+    click.echo(content, nl=False)
 
 
 def tell(lines: Iterable[str]) -> None:

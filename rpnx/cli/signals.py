@@ -1,0 +1,36 @@
+"""Ctrl-C and its like end a command through its `finally` blocks, which end the checkers and remove their folders."""
+
+from __future__ import annotations
+
+import math
+import signal
+import time
+
+from rpnx.runners.interruptions import ENDINGS
+
+_DEAF_SECONDS = 20.0
+"""Further signals would cut the clean-up short. Not for ever, since a finaliser may have swallowed the first."""
+
+_deaf_until = 0.0
+
+
+def listen() -> None:
+    """A signal that is ignored, as under `nohup`, stays so."""
+    global _deaf_until
+    _deaf_until = 0.0
+    for ending in ENDINGS:
+        if signal.getsignal(ending) in (signal.SIG_DFL, signal.default_int_handler):
+            signal.signal(ending, _leave)
+
+
+def _leave(number: int, _: object) -> None:
+    global _deaf_until
+    if time.monotonic() >= _deaf_until:
+        _deaf_until = time.monotonic() + _DEAF_SECONDS
+        raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+
+
+def stop_listening() -> None:
+    """The exit code is settled."""
+    global _deaf_until
+    _deaf_until = math.inf
