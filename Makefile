@@ -3,15 +3,36 @@ BIN := .venv/bin
 # What the tests need from the system, as command:package for Debian and Ubuntu.
 SYSTEM := gcc:gcc maude:maude dot:graphviz chromium:chromium chromedriver:chromium-driver
 
-.PHONY: demo test lint tools system-packages speed sweep-contest sweep-generated
+# One test folder or file for each use of a dependency. `make test-minimums MINIMUM_TESTS=tests` runs them all.
+MINIMUM_TESTS ?= tests/frontends tests/cli tests/runners tests/test_api.py tests/backends/smt \
+	tests/backends/builtin/test_backend.py tests/backends/maude/test_cases.py tests/bench/test_cluster.py
+MINIMUM := build/minimums
+
+.PHONY: demo test test-minimums dist lint tools system-packages speed sweep-contest sweep-generated
 
 # The paper's example: r2 keeps the net alive, and r1 leads it into a deadlock (exit code 1).
+# It runs on the embedded Maude, or on a platform without that on whatever is there.
+EMBEDDED = $(shell $(BIN)/python -c 'import maude' 2>/dev/null && echo RPNX_MAUDE=embedded)
+DEMO = $(EMBEDDED) $(BIN)/rpnx check --ltl '[]<> enabled' --with $(if $(EMBEDDED),maude,auto)
 demo: .venv/installed
-	RPNX_MAUDE=embedded $(BIN)/rpnx check examples/paper/N1.pnml examples/paper/r2.pnml --ltl '[]<> enabled' --with maude
-	RPNX_MAUDE=embedded $(BIN)/rpnx check examples/paper/N1.pnml examples/paper/r1.pnml --ltl '[]<> enabled' --with maude; test $$? = 1
+	$(DEMO) examples/paper/N1.pnml examples/paper/r2.pnml
+	$(DEMO) examples/paper/N1.pnml examples/paper/r1.pnml; test $$? = 1
 
 test: tools
 	$(BIN)/pytest -q -n auto --dist loadgroup
+
+# Each dependency at the oldest version that pyproject.toml allows. Without setuptools, as on Python 3.12 and later.
+test-minimums:
+	$(PYTHON) -m venv --clear $(MINIMUM)
+	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(MINIMUM)/pins.txt
+	PIP_CONSTRAINT=$(abspath $(MINIMUM))/pins.txt $(MINIMUM)/bin/pip install -q -e '.[all,compiler]' hypothesis pytest pytest-xdist
+	$(MINIMUM)/bin/pip uninstall -q -y setuptools
+	RPNX_MAUDE=embedded $(MINIMUM)/bin/pytest -q $(MINIMUM_TESTS)
+
+# The second wheel is for Alpine on x86-64, and does not ask for Maude: hatch_build.py says why.
+dist: .venv/installed-dev
+	$(BIN)/python -m build
+	RPNX_WHEEL_PLATFORM=musllinux_1_1_x86_64 $(BIN)/python -m build --wheel
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -40,7 +61,7 @@ sweep-contest: tools
 sweep-generated: tools
 	$(BIN)/python -m benchmarks.generated --jobs 2
 
-.venv/installed: pyproject.toml
+.venv/installed: pyproject.toml hatch_build.py
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
 	$(BIN)/python -m compileall -q rpnx
