@@ -1,5 +1,12 @@
 """Model checking of reconfigurable Petri nets. What is named here stays the same from release to release."""
 
+import sys
+
+if sys.platform == "win32":
+    from rpnx.windows import refuse
+
+    refuse()
+
 from rpnx import notebook as _notebook
 from rpnx.api import check, load, load_properties, loads, parse_property, states, translate
 from rpnx.ir.errors import InputError, RpnxError, Unsupported
