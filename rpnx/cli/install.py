@@ -15,7 +15,7 @@ def command(names: tuple[str, ...]) -> None:
     """Install SPIN or NuSMV into a user folder.
 
     No root is needed, and each download is checked against a pinned hash. A tool that already works is left as it is.
-    RPNX_HOME names another folder. Maude comes with rpnx.
+    RPNX_HOME names another folder. `rpnx doctor` says how to get the other tools.
 
     \b
     Examples:

@@ -36,12 +36,17 @@ class _Module(NamedTuple):
 
 
 _PROGRAMS = {
-    "maude": _Program("Maude", ("maude",), "run `pip install maude`"),
+    "maude": _Program(
+        "Maude",
+        ("maude",),
+        "run `sudo apt-get install maude` (on macOS `brew install maude`; `pip install maude` where it has a wheel)",
+    ),
     "spin": _Program("SPIN", ("spin",), "run `rpnx install spin`"),
     "cc": _Program(
-        "A C compiler, which SPIN needs,",
+        "A C compiler, which `spin` and `native` need,",
         ("gcc", "cc", "clang"),
-        "run `sudo apt-get install gcc libc6-dev` (on macOS `xcode-select --install`)",
+        "run `sudo apt-get install gcc libc6-dev` (on macOS `xcode-select --install`; "
+        "without root `pip install 'rpnx[compiler]'`)",
     ),
     "nusmv": _Program("NuSMV", ("NuSMV", "nusmv", "nuXmv"), "run `rpnx install nusmv`"),
     "dot": _Program("Graphviz", ("dot",), "run `sudo apt-get install graphviz` (on macOS `brew install graphviz`)"),
@@ -55,6 +60,15 @@ _MODULES = {
 # -P keeps the work folder off the module path.
 _PYTHON = (sys.executable, "-P")
 
+EMBEDDED = {"maude": "maude", "cc": "ziglang"}
+"""The programs that a Python package can stand in for, as the last resort or if their variable says `embedded`."""
+
+# Zig first builds its support libraries for each new mix of checks and debugging information, which takes up to a
+# minute: these flags leave it one mix for all levels of optimisation. Unlike GCC, it would also compile for this very
+# processor, and what is kept in the user folder may be run on another.
+_ZIG_FLAGS = "-fno-sanitize=undefined -g0 -s -mcpu=baseline"
+_ZIG_WORK = ".zig"
+
 
 def find(name: str) -> Tool | None:
     """A program or a Python module that rpnx knows, `python` itself, or else any program on the PATH."""
@@ -66,13 +80,13 @@ def find(name: str) -> Tool | None:
     if name not in _PROGRAMS:
         return _executable(name, name, "PATH")
     if setting := os.environ.get(variable(name)):
-        if (name, setting) == ("maude", "embedded"):
-            return _embedded_maude()
+        if setting == "embedded" and name in EMBEDDED:
+            return _embedded(name)
         return _executable(name, os.path.expanduser(setting), "environment")
     for executable in _PROGRAMS[name].executables:
         if tool := _executable(name, executable, "PATH"):
             return tool
-    return _embedded_maude() if name == "maude" else _executable(name, str(home() / name / name), "user folder")
+    return _embedded(name) if name in EMBEDDED else _executable(name, str(home() / name / name), "user folder")
 
 
 def advice(name: str) -> str:
@@ -82,7 +96,9 @@ def advice(name: str) -> str:
     if name not in _PROGRAMS:
         return f"{name} was not found: install it and put it on the PATH"
     setting = os.environ.get(variable(name))
-    if setting and (name, setting) != ("maude", "embedded"):
+    if setting == "embedded" and name in EMBEDDED:
+        return f"{variable(name)} is set to embedded, which needs `pip install {EMBEDDED[name]}`: run that or unset it"
+    if setting:
         return f"{variable(name)} is set to {setting}, which is not an executable file: correct it or unset it"
     program = _PROGRAMS[name]
     return f"{program.title} was not found: {program.remedy}, or set {variable(name)} to its path"
@@ -108,16 +124,32 @@ def _executable(name: str, executable: str, origin: Origin) -> Tool | None:
     path = Path(found).absolute()
     if name == "spin" and (compiler := find("cc")):
         # SPIN would preprocess with `gcc` whatever the machine has, and hands this line to a shell.
-        return Tool(name, path, origin, (str(path), f"-P{shlex.quote(str(compiler.path))} -std=gnu99 -E -x c"))
+        return Tool(name, path, origin, (str(path), f"-P{shlex.join(compiler.argv)} -std=gnu99 -E -x c"))
     return Tool(name, path, origin, (str(path),))
 
 
-def _embedded_maude() -> Tool | None:
-    package = _package("maude")
-    if package is None or (library := min(package.glob("libmaude.*"), default=None)) is None:
+def _embedded(name: str) -> Tool | None:
+    if (package := _package(EMBEDDED[name])) is None:
+        return None
+    return _embedded_maude(package) if name == "maude" else _embedded_compiler(package)
+
+
+def _embedded_maude(package: Path) -> Tool | None:
+    if (library := min(package.glob("libmaude.*"), default=None)) is None:
         return None
     script = Path(__file__).with_name("embedded_maude.py")
     return Tool("maude", library, "embedded", (sys.executable, "-IS", str(script), str(library)))
+
+
+def _embedded_compiler(package: Path) -> Tool | None:
+    if not (zig := package / "zig").is_file():
+        return None
+    # Zig keeps all that it compiles, for ever. So only its libraries go to the user folder, and the models stay in the
+    # work folder. It fails if it cannot write, where an unwritable user folder should only cost time.
+    kept = home() / "compiled" / "zig"
+    writable = os.access(next(folder for folder in (kept, *kept.parents) if os.path.exists(folder)), os.W_OK)
+    caches = f"ZIG_LOCAL_CACHE_DIR={_ZIG_WORK} ZIG_GLOBAL_CACHE_DIR={shlex.quote(str(kept)) if writable else _ZIG_WORK}"
+    return Tool("cc", zig, "embedded", ("/bin/sh", "-c", f'{caches} exec "$0" cc {_ZIG_FLAGS} "$@"', str(zig)))
 
 
 def _package(module: str) -> Path | None:

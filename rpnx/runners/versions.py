@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from rpnx.runners.command import UNKNOWN_VERSION, Command, ToolError
+from rpnx.runners.command import UNKNOWN_VERSION, Command, Outcome, ToolError
 from rpnx.runners.execution import execute
 from rpnx.runners.tools import Tool
 
@@ -37,10 +37,17 @@ def version(tool: Tool) -> str:
     flag, pattern = _QUESTIONS[tool.name]
     with tempfile.TemporaryDirectory(prefix="rpnx-") as folder:
         reply = execute(Command((*tool.argv, flag), Path(folder), (_SECONDS,), 2**30))
-    if reply.stop != "exit" or reply.code in _CANNOT_START:
-        cause = " ".join(reply.output.split())[-300:] or ("it hangs" if reply.stop == "timeout" else "it crashes")
-        raise ToolError(f"{tool.path} does not run: {cause}")
-    return match[1] if (match := re.search(pattern, reply.output, re.MULTILINE)) else UNKNOWN_VERSION
+    match = re.search(pattern, reply.output, re.MULTILINE)
+    # NuSMV ends its help with an error code, so such a code counts only where no version was told.
+    if reply.stop != "exit" or reply.code in _CANNOT_START or (reply.code and not match):
+        raise ToolError(f"{tool.path} does not run: {complaint(reply)}")
+    return match[1] if match else UNKNOWN_VERSION
+
+
+def complaint(reply: Outcome) -> str:
+    """Why a command failed, in one line."""
+    silent = {"timeout": "it hangs", "exit": f"it ends with code {reply.code}"}.get(reply.stop, "it crashes")
+    return " ".join(reply.output.split())[-300:] or silent
 
 
 def _installed_version(distribution: str) -> str:

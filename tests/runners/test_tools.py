@@ -1,5 +1,7 @@
 import re
+import shlex
 import shutil
+from importlib.util import find_spec
 
 import pytest
 
@@ -50,6 +52,7 @@ def maude(folder, text, seconds=(60,), lap=None):
 def test_the_embedded_maude_stands_in_and_flushes_each_result(bare, tmp_path, monkeypatch):
     monkeypatch.setenv("MAUDE_LIB", str(tmp_path))
     (tmp_path / "prelude.maude").write_text("quit\n")
+    require(tools.find("maude"), "the embedded Maude")
     assert tools.find("maude").origin == "embedded"
     endless = "red in NAT : 6 * 7 .\nmod M is sort S . op a : -> S . rl a => a . endm\nrew a .\n"
     assert maude(tmp_path, endless, (60, 0.1), "NzNat: 42").stop == "timeout"
@@ -57,6 +60,7 @@ def test_the_embedded_maude_stands_in_and_flushes_each_result(bare, tmp_path, mo
 
 def test_the_embedded_maude_prints_what_the_binary_prints(tmp_path, monkeypatch):
     require(shutil.which("maude"), "a maude on the PATH")
+    require(find_spec("maude"), "the embedded Maude")
     text = "set show timing off .\nload model-checker\nred in NAT : 1+ .\nred in MODEL-CHECKER : 2 ^ 400 .\n"
     outputs = []
     for setting in ("maude", "embedded"):
@@ -69,11 +73,24 @@ def test_the_embedded_maude_prints_what_the_binary_prints(tmp_path, monkeypatch)
 
 def test_spin_preprocesses_with_the_compiler_that_was_found(tmp_path, monkeypatch):
     require(tools.find("spin") and tools.find("cc"), "spin")
-    compiler = executable(tmp_path / "my tools/it's cc", f'touch used; exec {tools.find("cc").path} "$@"')
+    compiler = executable(tmp_path / "my tools/it's cc", f'touch used; exec {shlex.join(tools.find("cc").argv)} "$@"')
     monkeypatch.setenv("RPNX_CC", str(compiler))
     (tmp_path / "model.pml").write_text("init { skip }\n")
     assert runner("local").run(Command(("spin", "-a", "model.pml"), tmp_path, (60,), 2**30)).code == 0
     assert (tmp_path / "used").exists()
+
+
+def test_the_embedded_compiler_is_the_last_resort_unless_it_is_asked_for(bare, tmp_path, monkeypatch):
+    executable(tmp_path / "ziglang/zig", "")
+    (tmp_path / "ziglang/__init__.py").touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    assert tools.find("cc").origin == "embedded"
+    executable(tmp_path / "bin/clang", "")
+    assert tools.find("cc").origin == "PATH"
+    monkeypatch.setenv("RPNX_CC", "embedded")
+    assert tools.find("cc").origin == "embedded"
+    (tmp_path / "ziglang/zig").unlink()
+    assert "needs `pip install ziglang`" in runner("local").missing("cc")
 
 
 @pytest.mark.parametrize(
@@ -91,8 +108,9 @@ def test_versions(tmp_path, monkeypatch, name, banner, expected):
     assert runner("local").provenance(name).version == expected
 
 
-def test_a_tool_that_does_not_run(tmp_path, monkeypatch):
-    monkeypatch.setenv("RPNX_NUSMV", str(executable(tmp_path / "nusmv", "echo no libxml2; exit 127")))
+@pytest.mark.parametrize("code", [1, 127])
+def test_a_tool_that_does_not_run(tmp_path, monkeypatch, code):
+    monkeypatch.setenv("RPNX_NUSMV", str(executable(tmp_path / "nusmv", f"echo no libxml2; exit {code}")))
     with pytest.raises(ToolError, match=re.escape("does not run: no libxml2")):
         versions.version(tools.find("nusmv"))
     assert runner("local").provenance("nusmv").version == "unknown"
