@@ -55,7 +55,8 @@ class Demand(NamedTuple):
 
 class OutcomeEntry(NamedTuple):
     place: int
-    sum: int
+    sum: int | None
+    change: int
     capacity: int | None
     drawn: int
     may_forbid: bool
@@ -103,6 +104,10 @@ class Layout:
             first += counts[number]
 
         marking = model.initial.marking()
+        self.places = [
+            (self.sorts.of_place[place], place.slot if place.pool and purpose == "states" else 0)
+            for place in self.sorts.initial_places
+        ]
         self.tokens = [exact(marking[place]) for place in self.sorts.initial_places]
         self.fixed_rows: list[tuple[RowEntry, int | None]] = []
         loose = []
@@ -136,7 +141,8 @@ class Layout:
         outcomes = (
             OutcomeEntry(
                 place,
-                self.formulas.outcome(tokens),
+                None if tokens.terms == before.terms else self.formulas.outcome(tokens),
+                exact(tokens.constant),
                 reachable_limit(capacity),
                 exact(before.constant),
                 may_be_negative or capacity is not None,

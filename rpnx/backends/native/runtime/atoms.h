@@ -11,4 +11,11 @@ const Index *wirings_for(Walker *walker);
 Tokens sum_value(Walker *walker, Index sum, const Index *match);
 bool formula_holds(Walker *walker, Index formula, const Index *match);
 
+static inline Tokens tokens_after(Walker *walker, const Rule *rule, const Outcome *outcome, const Index *match)
+{
+    if (outcome->sum != NONE)
+        return sum_value(walker, outcome->sum, match);
+    return outcome->change + (outcome->place < rule->places ? walker->tokens.at[match[outcome->place]] : 0);
+}
+
 #endif

@@ -39,35 +39,48 @@ static void offer_symmetry(Index number, const Symmetry *symmetry)
     atomic_compare_exchange_strong(CELL(&symmetries, KnownSymmetry, number), &unknown, symmetry ? symmetry : &rigid);
 }
 
-void catalogue_add(const Draft *draft, Target *target, Arenas *arenas)
+static const Symmetry *symmetry_for(Index number, const Structure *structure, bool is_rigid, Arenas *arenas)
 {
-    const Structure *structure = &draft->structure;
-    Arena *scratch = &arenas->scratch, before = *scratch;
-    Labelling labelling = model.up_to_isomorphism ? label_structure(structure, NULL, scratch)
-                                                  : (Labelling){arrange_by_ids(structure, scratch), true};
-    target->structure = store_add(&structures, structure_key(structure, labelling.arrangement, scratch), NONE);
-    target->places = (Index)structure->places.size;
-    for (Index place = model.fixed_places; place < target->places; place++)
-        target->sources[place - model.fixed_places] = draft->sources.at[labelling.arrangement.places[place]];
-    if (model.up_to_isomorphism && !*CELL(&symmetries, KnownSymmetry, target->structure)) {
-        const Symmetry *found = labelling.is_rigid ? NULL : find_symmetry(structure, scratch, &arenas->passing);
-        offer_symmetry(target->structure, symmetry_copy(found, &arenas->lasting));
+    if (!*CELL(&symmetries, KnownSymmetry, number)) {
+        const Symmetry *found = is_rigid ? NULL : find_symmetry(structure, &arenas->scratch, &arenas->passing);
+        offer_symmetry(number, symmetry_copy(found, &arenas->lasting));
         arena_rewind(&arenas->passing, (Arena){0});
     }
-    target->symmetry = catalogue_symmetry(target->structure);
+    return catalogue_symmetry(number);
+}
+
+Target catalogue_add(Draft *draft, Arenas *arenas)
+{
+    const Structure *structure = &draft->structure;
+    const Index places = (Index)structure->places.size;
+    Index *sources = draft->sources.at;
+    Arena *scratch = &arenas->scratch, before = *scratch;
+    const Labelling labelling = model.up_to_isomorphism ? label_structure(structure, NULL, scratch) : (Labelling){0};
+    Target target = {.structure = store_add(&structures, structure_key(structure, labelling.order, scratch), NONE),
+                     .places = places};
+    if (labelling.order) {
+        const Index *old = memcpy(TAKE(scratch, Index, places), sources, places * sizeof *sources);
+        for (Index place = model.fixed_places; place < places; place++)
+            sources[place] = old[labelling.order[place]];
+        target.symmetry = symmetry_for(target.structure, structure, labelling.is_rigid, arenas);
+    }
+    for (Index place = places; place-- > model.fixed_places && !target.sources;)
+        if (sources[place] != place)
+            target.sources = sources + model.fixed_places;
     arena_rewind(scratch, before);
+    return target;
 }
 
 Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Arenas *arenas)
 {
     Arena *scratch = &arenas->scratch, before = *scratch;
     const size_t places = structure->places.size;
-    Arrangement arrangement = label_structure(structure, tokens, scratch).arrangement;
-    Index number = store_add(&structures, structure_key(structure, arrangement, scratch), NONE);
+    const Index *order = label_structure(structure, tokens, scratch).order;
+    Index number = store_add(&structures, structure_key(structure, order, scratch), NONE);
     offer_symmetry(number, &tangled);
     const Tokens *old = memcpy(TAKE(scratch, Tokens, places), tokens, places * sizeof *tokens);
     for (size_t place = 0; place < places; place++)
-        tokens[place] = old[arrangement.places[place]];
+        tokens[place] = old[order[place]];
     arena_rewind(scratch, before);
     return number;
 }

@@ -10,7 +10,7 @@ typedef struct {
     Index structure; /* NONE if the step is cut off */
     Index places;    /* how many it has; if it is cut off, the sort that has too many */
     const Symmetry *symmetry;
-    Index sources[]; /* as in a draft, for the places that are not fixed */
+    const Index *sources; /* as in a draft, for the places that are not fixed; NULL if each stays where it is */
 } Target;
 
 /* The memory of one thread. */
@@ -24,8 +24,8 @@ void catalogue_open(unsigned threads);
 void catalogue_tidy(void);
 bool catalogue_is_untidy(void);
 
-/* Fills in a target that has room for the draft's sources. */
-void catalogue_add(const Draft *draft, Target *target, Arenas *arenas);
+/* The sources of the result are in the draft, which is of no other use afterwards. */
+Target catalogue_add(Draft *draft, Arenas *arenas);
 
 /* For a tangled structure: the number of the form that goes with this marking, which is rearranged to fit it. */
 Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Arenas *arenas);

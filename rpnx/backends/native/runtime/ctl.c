@@ -93,7 +93,9 @@ static bool *satisfying(Round *round, Index formula, bool beyond)
         result = allocate(states, sizeof *result);
         for (State state = 0; state < states; state++) {
             const Expansion *expansion = graph_find(state);
-            result[state] = !expansion ? beyond : other ? leads_into(expansion, other) : has_label(expansion, operands[0]);
+            result[state] = !expansion ? beyond
+                            : other    ? leads_into(expansion, other)
+                                       : has_label(expansion, operands[0]);
         }
     }
     release(other);

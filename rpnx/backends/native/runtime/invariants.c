@@ -28,6 +28,33 @@ static bool test_invariants(Walker *walker, State state, unsigned thread)
     return !failed;
 }
 
+/* A count needs no shortest paths. So it goes straight on to the new states that are as local as this one, which are
+ * the further markings of its structure, while all that is known about that is at hand. */
+static Column counted_early;
+
+static bool is_counted(State state)
+{
+    return *CELL(&counted_early, bool, state);
+}
+
+static bool count_nearby(Walker *walker, State state, unsigned thread)
+{
+    enum { MOST_NEARBY = 512 };
+    State nearby[MOST_NEARBY];
+    nearby[0] = state;
+    const Index locality = space_locality(state);
+    if (walker_is_cut_off(walker))
+        return test_invariants(walker, state, thread);
+    for (size_t at = 0, count = 1; at < count; at++) {
+        if (at)
+            walker_visit(walker, nearby[at]);
+        for (Span next = walker_successors(walker); next.at < next.end && count < MOST_NEARBY; next.at++)
+            if (space_parent(*next.at) == nearby[at] && space_locality(*next.at) == locality && !is_counted(*next.at))
+                *CELL(&counted_early, bool, nearby[count++] = *next.at) = true;
+    }
+    return true;
+}
+
 static void print_way_to(State state)
 {
     size_t length = 0;
@@ -57,7 +84,9 @@ static bool report_failures(void)
 
 void search_breadth_first(Index *queries, size_t count, double seconds)
 {
-    const Visitor visitor = {.visit = test_invariants, .pause = report_failures};
+    const bool only_counts = count == 1 && model.queries[*queries].logic == COUNT;
+    const Visitor visitor = only_counts ? (Visitor){count_nearby, report_failures, is_counted}
+                                        : (Visitor){test_invariants, report_failures, NULL};
     open_queries = queries;
     open_count = count;
     failures = allocate(model.query_count, sizeof *failures);

@@ -253,7 +253,8 @@ static const Symmetry *label_connected(Labeller *l, Part part, Aim aim)
         choice.orbit[choice.order[at]] = choice.order[at];
         choice.tried[choice.order[at]] = false;
     }
-    const Span candidates = {choice.order + (smallest - part.first), choice.order + (p->cell_end[smallest] - part.first)};
+    const Span candidates = {choice.order + (smallest - part.first),
+                             choice.order + (p->cell_end[smallest] - part.first)};
     Certificate best = blank_certificate(l, part);
     l->open++;
     Index chosen = choose_vertex(l, &choice, candidates, &best);
@@ -325,7 +326,8 @@ static const Symmetry *describe_components(Labeller *l, const Certificate *parts
             return &tangled;
         if (block->symmetry || end - start > 1) {
             Symmetry *factor = TAKE(l->symmetries, Symmetry, 1);
-            *factor = (Symmetry){.offset = offset, .length = block->places, .count = end - start, .inner = block->symmetry};
+            *factor =
+                (Symmetry){.offset = offset, .length = block->places, .count = end - start, .inner = block->symmetry};
             *link = factor;
             link = &factor->next;
         }
@@ -334,7 +336,8 @@ static const Symmetry *describe_components(Labeller *l, const Certificate *parts
     return first;
 }
 
-static const Symmetry *label_components(Labeller *l, Part part, const Index *component, Index *ends, Index count, Aim aim)
+static const Symmetry *label_components(Labeller *l, Part part, const Index *component, Index *ends, Index count,
+                                        Aim aim)
 {
     Partition *p = &l->partition;
     const Index *colour = colours_in(l, part);
@@ -389,20 +392,12 @@ Labelling label_structure(const Structure *structure, const Tokens *tokens, Aren
     Labeller l = {.partition = partition_of(structure, tokens, scratch), .scratch = scratch, .is_rigid = true};
     label_part(&l, (Part){0, l.partition.vertices}, CANONICAL);
     release(l.alike.at);
-    const size_t places = structure->places.size;
-    Arrangement order = {TAKE(scratch, Index, places), TAKE(scratch, Index, structure->rows.size),
-                         TAKE(scratch, Index, places)};
-    Index placed = 0, rows = 0;
+    Index *order = TAKE(scratch, Index, structure->places.size), placed = 0;
     for (; placed < model.fixed_places; placed++)
-        order.places[placed] = order.position[placed] = placed;
-    for (const Index *vertex = l.partition.order; vertex < l.partition.order + l.partition.vertices; vertex++) {
-        if (*vertex >= l.partition.places) {
-            order.rows[rows++] = *vertex - l.partition.places;
-        } else {
-            order.position[model.fixed_places + *vertex] = placed;
-            order.places[placed++] = model.fixed_places + *vertex;
-        }
-    }
+        order[placed] = placed;
+    for (Index at = 0; at < l.partition.vertices; at++)
+        if (l.partition.order[at] < l.partition.places)
+            order[placed++] = model.fixed_places + l.partition.order[at];
     return (Labelling){order, l.is_rigid};
 }
 

@@ -6,7 +6,7 @@
 #include "symmetry.h"
 
 typedef struct {
-    Arrangement arrangement;
+    const Index *order; /* the place at each position; the fixed ones keep theirs */
     bool is_rigid; /* it has no automorphism */
 } Labelling;
 

@@ -13,17 +13,14 @@ static Column outlooks;
 /* How many candidates may be tried without regard to tokens: this many, and more for each arc and place. */
 enum { LEAST_FUEL = 4096, FUEL_PER_NODE = 64, BYTES_BETWEEN_REPORTS = 1 << 16 };
 
-static Matcher matcher_for(Walker *walker)
+static Matcher matcher_for(Walker *walker, Incidence incidence)
 {
     const size_t places = walker->structure.places.size;
     Arena *arena = &walker->for_structure;
     return (Matcher){
         .rows = walker->structure.rows.at,
         .ends = walker->structure.ends.at,
-        .degrees = walker->incidence.degrees,
-        .rows_by_place = walker->incidence.rows_by_place,
-        .rows_by_table = walker->incidence.rows_by_table,
-        .places_by_kind = walker->incidence.places_by_kind,
+        .incidence = incidence,
         .image = TAKE(arena, Index, model.largest_pattern),
         .found = TAKE(arena, const Index *, model.largest_pattern),
         .trail = TAKE(arena, Index, model.largest_pattern),
@@ -31,15 +28,13 @@ static Matcher matcher_for(Walker *walker)
     };
 }
 
-const Incidence *incidence_for(Walker *walker)
+static void prepare_matchers(Walker *walker)
 {
-    if (!walker->has_incidence) {
-        walker->incidence = incidence_of(&walker->structure, &walker->for_structure);
-        walker->left = matcher_for(walker);
-        walker->nac = matcher_for(walker);
-        walker->has_incidence = true;
+    if (!walker->has_matchers) {
+        walker->left = matcher_for(walker, incidence_of(&walker->structure, &walker->for_structure));
+        walker->nac = matcher_for(walker, walker->left.incidence);
+        walker->has_matchers = true;
     }
-    return &walker->incidence;
 }
 
 /* Hands back the fuel that is left. */
@@ -56,7 +51,7 @@ static bool has_extension(Walker *walker, const Rule *rule, const Index *match, 
     for (const Nac *nac = model.nacs + rule->nacs.first, *end = nac + rule->nacs.count; nac < end; nac++) {
         if (nac->reads_tokens != (tokens != NULL))
             continue;
-        incidence_for(walker);
+        prepare_matchers(walker);
         for (Index place = 0; place < rule->places; place++)
             take_place(m, place, match[place], place);
         m->tokens = tokens;
@@ -101,7 +96,7 @@ static Index run_plan(Walker *walker, const Rule *rule, const Tokens *tokens, in
 {
     Matcher *m = &walker->left;
     Gathering gathering = {walker, rule};
-    incidence_for(walker);
+    prepare_matchers(walker);
     RESIZE(walker->found_matches, 0);
     m->tokens = tokens;
     m->fuel = fuel;
@@ -122,13 +117,38 @@ Matches matches_in_marking(Walker *walker, const Rule *rule)
     return (Matches){memcpy(arena_take(&walker->for_state, found->size), found->at, found->size), count};
 }
 
-void *take_for_outlook(Walker *walker, size_t bytes)
+static void *take_for_outlook(Walker *walker, size_t bytes)
 {
     if ((walker->unreported_bytes += bytes) > BYTES_BETWEEN_REPORTS) {
         outlook_bytes += walker->unreported_bytes;
         walker->unreported_bytes = 0;
     }
     return arena_take(&walker->for_outlooks, bytes);
+}
+
+/* Steps of different structures often move the places alike. */
+static const Index *shared_sources(Walker *walker, const Index *sources, Index count)
+{
+    uint32_t hash = count;
+    for (Index n = 0; n < count; n++)
+        hash = 33 * hash + sources[n];
+    const Index **recent = &walker->recent_sources[(hash * 0x9e3779b1 >> 16) % RECENT_SOURCES];
+    if (!*recent || **recent != count || memcmp(*recent + 1, sources, count * sizeof *sources)) {
+        Index *copy = take_for_outlook(walker, (count + (size_t)1) * sizeof *copy);
+        *copy = count;
+        memcpy(copy + 1, sources, count * sizeof *copy);
+        *recent = copy;
+    }
+    return *recent + 1;
+}
+
+const Target *keep_in_outlook(Walker *walker, Target target)
+{
+    Target *kept = take_for_outlook(walker, sizeof *kept);
+    *kept = target;
+    if (target.sources)
+        kept->sources = shared_sources(walker, target.sources, target.places - model.fixed_places);
+    return kept;
 }
 
 static KnownTarget *room_for_renewals(Walker *walker)
@@ -157,7 +177,8 @@ static Outlook *new_outlook(Walker *walker)
     for (Index rule = 0; rule < model.rule_count; rule++) {
         const Index count = run_plan(walker, &model.rules[rule], NULL, fuel);
         const size_t bytes = count == NONE ? 0 : walker->found_matches.size;
-        outlook->rules[rule] = (Matches){memcpy(take_for_outlook(walker, bytes), walker->found_matches.at, bytes), count};
+        char *kept = memcpy(take_for_outlook(walker, bytes), walker->found_matches.at, bytes);
+        outlook->rules[rule] = (Matches){kept, count};
     }
     return outlook;
 }
@@ -180,9 +201,11 @@ bool outlooks_are_over_budget(void)
 
 void forget_outlooks(Walker *walker)
 {
-    for (; walker->own_outlooks; walker->own_outlooks = walker->own_outlooks->older)
-        atomic_store_explicit(CELL(&outlooks, KnownOutlook, walker->own_outlooks->structure), NULL, memory_order_relaxed);
+    for (const Outlook *own = walker->own_outlooks; own; own = own->older)
+        atomic_store_explicit(CELL(&outlooks, KnownOutlook, own->structure), NULL, memory_order_relaxed);
+    walker->own_outlooks = NULL;
     arena_rewind(&walker->for_outlooks, (Arena){0});
+    memset(walker->recent_sources, 0, sizeof walker->recent_sources);
     walker->outlook = NULL;
     outlook_bytes = 0;
 }

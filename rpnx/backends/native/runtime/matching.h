@@ -11,8 +11,6 @@ static inline size_t match_size(const Rule *rule)
     return sizeof(Match) + (rule->places + 1) / 2 * 2 * sizeof(Index);
 }
 
-const Incidence *incidence_for(Walker *walker);
-
 /* Its matches pass the dangling condition, and the NACs that read no tokens. */
 Outlook *outlook_for(Walker *walker);
 
@@ -22,8 +20,8 @@ Matches matches_in_marking(Walker *walker, const Rule *rule);
 /* Whether a NAC that reads tokens extends the match. */
 bool is_forbidden_by_tokens(Walker *walker, const Rule *rule, const Index *match);
 
-/* Memory that lasts as long as the outlooks do. */
-void *take_for_outlook(Walker *walker, size_t bytes);
+/* A copy that lasts as long as the outlooks do. */
+const Target *keep_in_outlook(Walker *walker, Target target);
 
 bool outlooks_are_over_budget(void);
 

@@ -113,7 +113,9 @@ typedef struct {
 
 /* The tokens that a place of R ends with. Fewer than none, or a rise above the capacity, forbids the match. */
 typedef struct {
-    Index place, sum;
+    Index place;
+    Index sum;     /* NONE if it is just what the place had, which for a created one is nothing, plus `change` */
+    Tokens change;
     Tokens capacity;
     Tokens drawn; /* what a created place is taken to rise from */
     bool may_forbid;
@@ -189,10 +191,16 @@ typedef struct {
     const Index *starts, *members;
 } Buckets;
 
+/* The ways into a structure. */
+typedef struct {
+    Buckets rows_by_place, rows_by_table, places_by_kind;
+    const Index *degrees;
+} Incidence;
+
 struct Matcher {
     const Row *rows;
-    const Index *ends, *degrees;
-    Buckets rows_by_place, rows_by_table, places_by_kind;
+    const Index *ends;
+    Incidence incidence;
     const Tokens *tokens; /* NULL to find the matches of every marking at once */
     Index *image;         /* of each place of the pattern */
     const Index **found;  /* the ends of each row of the pattern */
@@ -207,6 +215,21 @@ struct Matcher {
 static inline Span bucket(Buckets buckets, Index key)
 {
     return (Span){buckets.members + buckets.starts[key], buckets.members + buckets.starts[key + 1]};
+}
+
+static inline Span rows_at(const Matcher *m, Index place)
+{
+    return bucket(m->incidence.rows_by_place, m->image[place]);
+}
+
+static inline Span rows_in_table(const Matcher *m, Index table)
+{
+    return bucket(m->incidence.rows_by_table, table);
+}
+
+static inline Span places_of_kind(const Matcher *m, Index kind)
+{
+    return bucket(m->incidence.places_by_kind, kind);
 }
 
 static inline Span ends_of(const Matcher *m, Index row, Index first_port, Index end_port)
@@ -236,6 +259,11 @@ static inline bool is_among(const Matcher *m, Index place, Span ends)
     while (ends.at < ends.end && *ends.at != m->image[place])
         ends.at++;
     return ends.at < ends.end;
+}
+
+static inline bool has_degree(const Matcher *m, Index place, Index degree)
+{
+    return m->incidence.degrees[m->image[place]] == degree;
 }
 
 static inline bool has_tokens(const Matcher *m, Index place, Tokens least)

@@ -1,74 +1,77 @@
 #include "packing.h"
 
-enum { WIDEST_PIECE = 32 };
+#include <string.h>
 
-static inline uint64_t lowest_bits(uint64_t number, unsigned count)
+/* One byte gives the forms of the next four groups. A wide group begins with its bytes a place. */
+enum { EMPTY_GROUP, BIT_GROUP, NIBBLE_GROUP, WIDE_GROUP };
+
+static uint8_t *pack_wide(uint8_t *at, const Tokens *group, uint64_t all)
 {
-    return number & (((uint64_t)1 << count) - 1);
+    const unsigned bytes = 8 - (unsigned)__builtin_clzll(all) / 8;
+    *at++ = (uint8_t)bytes;
+    for (unsigned byte = 0; byte < bytes; byte++)
+#pragma GCC unroll 8
+        for (unsigned n = 0; n < PACKED_TOGETHER; n++)
+            *at++ = (uint8_t)(group[n] >> 8 * byte);
+    return at;
 }
 
-uint8_t *pack_marking(uint8_t *at, const Tokens *tokens, size_t places, Tokens *spare)
+uint8_t *pack_marking(uint8_t *at, Tokens *tokens, size_t places)
 {
-    uint64_t all = 0;
-    size_t place = 0;
-    for (; place + 8 <= places; place += 8) {
-        unsigned marked = 0;
+    memset(tokens + places, 0, PACKED_TOGETHER * sizeof *tokens);
+    for (const Tokens *group = tokens, *end = tokens + places; group < end;) {
+        uint8_t *header = at++;
+        unsigned forms = 0;
+        for (unsigned shift = 0; shift < 8 && group < end; shift += 2, group += PACKED_TOGETHER) {
+            uint64_t all = 0, bits = 0;
 #pragma GCC unroll 8
-        for (unsigned bit = 0; bit < 8; bit++) {
-            marked |= (unsigned)(tokens[place + bit] != 0) << bit;
-            all |= (uint64_t)tokens[place + bit];
+            for (unsigned n = 0; n < PACKED_TOGETHER; n++) {
+                all |= (uint64_t)group[n];
+                bits = 2 * bits + (uint64_t)group[n];
+            }
+            if (all <= BIT_GROUP) {
+                forms |= (unsigned)all << shift;
+                *at = (uint8_t)bits;
+                at += all;
+            } else if (all < 16) {
+                forms |= (unsigned)NIBBLE_GROUP << shift;
+#pragma GCC unroll 4
+                for (unsigned n = 0; n < PACKED_TOGETHER; n += 2)
+                    *at++ = (uint8_t)(group[n] | group[n + 1] << 4);
+            } else {
+                forms |= (unsigned)WIDE_GROUP << shift;
+                at = pack_wide(at, group, all);
+            }
         }
-        *at++ = (uint8_t)marked;
+        *header = (uint8_t)forms;
     }
-    /* The last byte of the bitmap always has its highest bit free. That says whether any place has a second token. */
-    unsigned last = 0;
-    for (unsigned bit = 0; place + bit < places; bit++) {
-        last |= (unsigned)(tokens[place + bit] != 0) << bit;
-        all |= (uint64_t)tokens[place + bit];
-    }
-    *at++ = (uint8_t)(last | (unsigned)(all > 1) << 7);
-    if (all <= 1)
-        return at;
+    return at;
+}
 
-    size_t marked = 0;
-    for (place = 0; place < places; place++) {
-        spare[marked] = tokens[place];
-        marked += tokens[place] != 0;
-    }
-    unsigned width = 64 - (unsigned)__builtin_clzll(all), waiting = 6;
-    uint64_t bits = width;
-    for (place = 0; place < marked; place++)
-        for (unsigned done = 0; done < width; done += WIDEST_PIECE) {
-            unsigned piece = width - done < WIDEST_PIECE ? width - done : WIDEST_PIECE;
-            bits |= lowest_bits((uint64_t)spare[place] >> done, piece) << waiting;
-            for (waiting += piece; waiting >= 8; waiting -= 8, bits >>= 8)
-                *at++ = (uint8_t)bits;
+static const uint8_t *unpack_group(const uint8_t *at, Tokens *group, unsigned form)
+{
+    if (form <= BIT_GROUP) {
+        const unsigned bits = form ? *at++ : 0;
+#pragma GCC unroll 8
+        for (unsigned n = 0; n < PACKED_TOGETHER; n++)
+            group[n] = bits >> (PACKED_TOGETHER - 1 - n) & 1;
+    } else if (form == NIBBLE_GROUP) {
+        for (unsigned n = 0; n < PACKED_TOGETHER; n += 2, at++) {
+            group[n] = *at & 15;
+            group[n + 1] = *at >> 4;
         }
-    if (waiting)
-        *at++ = (uint8_t)bits;
+    } else {
+        memset(group, 0, PACKED_TOGETHER * sizeof *group);
+        for (unsigned byte = 0, bytes = *at++; byte < bytes; byte++)
+            for (unsigned n = 0; n < PACKED_TOGETHER; n++)
+                group[n] |= (Tokens)*at++ << 8 * byte;
+    }
     return at;
 }
 
 void unpack_marking(const uint8_t *at, Tokens *tokens, size_t places)
 {
-    for (size_t place = 0; place < places; place++)
-        tokens[place] = at[place / 8] >> place % 8 & 1;
-    at += places / 8;
-    if (!(*at++ >> 7))
-        return;
-    unsigned width = *at & 63, waiting = 2;
-    uint64_t bits = *at++ >> 6;
-    for (size_t place = 0; place < places; place++) {
-        if (!tokens[place])
-            continue;
-        tokens[place] = 0;
-        for (unsigned done = 0; done < width; done += WIDEST_PIECE) {
-            unsigned piece = width - done < WIDEST_PIECE ? width - done : WIDEST_PIECE;
-            for (; waiting < piece; waiting += 8)
-                bits |= (uint64_t)*at++ << waiting;
-            tokens[place] |= (Tokens)(lowest_bits(bits, piece) << done);
-            bits >>= piece;
-            waiting -= piece;
-        }
-    }
+    for (const Tokens *end = tokens + places; tokens < end;)
+        for (unsigned forms = *at++, shift = 0; shift < 8 && tokens < end; shift += 2, tokens += PACKED_TOGETHER)
+            at = unpack_group(at, tokens, forms >> shift & 3);
 }

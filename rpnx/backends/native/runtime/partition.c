@@ -189,7 +189,8 @@ static void connect_vertices(Partition *p, const Structure *structure)
 
 Partition partition_of(const Structure *structure, const Tokens *tokens, Arena *scratch)
 {
-    const Index places = (Index)structure->places.size - model.fixed_places, count = places + (Index)structure->rows.size;
+    const Index places = (Index)structure->places.size - model.fixed_places;
+    const Index count = places + (Index)structure->rows.size;
     Partition p = {
         .places = places,
         .vertices = count,

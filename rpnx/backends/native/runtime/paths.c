@@ -16,11 +16,11 @@ static void print_numbers(const Index *numbers, size_t count)
 static const Index *canonical_places(Walker *walker, Index structure, const Tokens *tokens)
 {
     catalogue_read(structure, &walker->tangled_structure);
-    return label_structure(&walker->tangled_structure, tokens, &walker->for_state).arrangement.places;
+    return label_structure(&walker->tangled_structure, tokens, &walker->for_state).order;
 }
 
 /* For each place that is not fixed, where it was before the step. Nothing if all have stayed. */
-static void print_sources(Walker *walker, Successor rough)
+static void print_sources(Walker *walker, Successor rough, size_t before_and_created)
 {
     const size_t places = walker->next.size, bytes = places * sizeof(Tokens);
     const Index fixed = model.fixed_places;
@@ -28,7 +28,7 @@ static void print_sources(Walker *walker, Successor rough)
     Successor settled = rough;
     settle_successor(walker, &settled);
     const bool was_moved = settled.structure != rough.structure || memcmp(before, walker->next.at, bytes);
-    if (!was_moved && !rough.sources)
+    if (!was_moved && !rough.sources && places == before_and_created)
         return;
     Index *sources = TAKE(&walker->for_state, Index, places);
     const Index *from = was_moved ? canonical_places(walker, rough.structure, before) : NULL;
@@ -75,13 +75,13 @@ static void print_step(Walker *walker, State from, State to)
         printf("fire %u %u", step->row->table, step->row->label);
     print_numbers(step->places, step->rule ? step->rule->places : width_of(step->row));
     printf("  # %s\n", step->rule ? step->rule->name : model.tables[step->row->table].name);
-    print_sources(walker, take_step(walker, step));
+    print_sources(walker, take_step(walker, step), walker->tokens.size + (step->rule ? step->rule->created.count : 0));
 }
 
 void walker_print_path(Walker *walker, const State *states, size_t count, Index loop)
 {
     printf("start\n");
-    print_sources(walker, initial_successor(walker));
+    print_sources(walker, initial_successor(walker), model.initial_places);
     for (size_t position = 0; position + 1 < count; position++) {
         if (position == loop)
             printf("loop\n");

@@ -1,136 +1,143 @@
 #include "rewriting.h"
 
-#include <string.h>
-
 #include "report.h"
+#include "sorting.h"
 
-/* The copies of the old rows, and the rows that are new, with their places as `Draft.sources` numbers them. */
-typedef struct {
-    const Structure *before;
-    const Incidence *incidence;
-    Index *copies;
-    Row *new_rows;
-    Index **new_ends;
-    Index new_count;
-} Changes;
-
-static Changes no_changes(const Structure *before, const Incidence *incidence, Index most_new, Arena *scratch)
+static inline bool precedes(Place one, Place other)
 {
-    Index *copies = TAKE(scratch, Index, before->rows.size);
-    for (size_t row = 0; row < before->rows.size; row++)
-        copies[row] = before->rows.at[row].copies;
-    return (Changes){before, incidence, copies, TAKE(scratch, Row, most_new), TAKE(scratch, Index *, most_new), 0};
+    return one.sort != other.sort ? one.sort < other.sort : one.slot < other.slot;
 }
 
-static void add_copies(Changes *changes, const Row *row, Index *ends)
+static int by_id(const void *context, Index one, Index other)
 {
-    Index live = find_row(changes->before, changes->incidence, row, ends);
-    if (live == NONE) {
-        changes->new_rows[changes->new_count] = *row;
-        changes->new_ends[changes->new_count++] = ends;
-    } else if (__builtin_add_overflow(changes->copies[live], row->copies, &changes->copies[live])) {
-        give_up(NUMBER_TOO_LARGE);
+    const Place *places = context;
+    return precedes(places[other], places[one]) - precedes(places[one], places[other]);
+}
+
+/* Starts the draft with the places that are not marked as gone. There is room for `added` more. */
+static void keep_places(Draft *draft, const Structure *before, const bool *is_gone, Index added)
+{
+    const size_t count = before->places.size;
+    structure_clear(&draft->structure, count + added, 0, 0);
+    RESERVE(draft->sources, count + added);
+    Place *places = draft->structure.places.at;
+    Index *sources = draft->sources.at, kept = 0;
+    for (Index place = 0; place < count; place++) {
+        places[kept] = before->places.at[place];
+        sources[kept] = place;
+        kept += !is_gone || !is_gone[place];
     }
-}
-
-static void copy_row(Structure *structure, Row row, const Index *ends, const Index *position)
-{
-    Index *copied = structure_add_row(structure, row);
-    for (Index port = 0, width = width_of(&row); port < width; port++)
-        copied[port] = position[ends[port]];
-}
-
-static void write_rows(Structure *structure, const Changes *changes, const Index *position)
-{
-    for (size_t number = 0; number < changes->before->rows.size; number++) {
-        Row row = changes->before->rows.at[number];
-        row.copies = changes->copies[number];
-        if (row.copies)
-            copy_row(structure, row, changes->before->ends.at + row.ends, position);
-    }
-    for (Index number = 0; number < changes->new_count; number++)
-        copy_row(structure, changes->new_rows[number], changes->new_ends[number], position);
-}
-
-/* Keeps the places whose `position` is not NONE, and fills that in. */
-static void keep_places(Draft *draft, const Place *places, size_t count, Index *position)
-{
-    structure_clear(&draft->structure);
-    RESERVE(draft->structure.places, count);
-    RESERVE(draft->sources, count);
-    Index kept = 0;
-    for (Index place = 0; place < count; place++)
-        if (position[place] != NONE) {
-            draft->structure.places.at[kept] = places[place];
-            draft->sources.at[kept] = place;
-            position[place] = kept++;
-        }
     draft->structure.places.size = draft->sources.size = kept;
 }
 
-static Index *all_kept(size_t count, Arena *scratch)
+/* With the lowest slot that is free. Returns false if the sort has all the places that it may have. */
+static bool add_place(Draft *draft, Index sort, Index source)
 {
-    return memset(TAKE(scratch, Index, count), 0, count * sizeof(Index));
+    Place *places = draft->structure.places.at, added = {sort, 0};
+    const size_t count = draft->sources.size;
+    size_t at = count, members = 0;
+    for (size_t place = model.fixed_places; model.sorts[sort].most_places != NONE && place < count; place++)
+        members += places[place].sort == sort;
+    if (members >= model.sorts[sort].most_places)
+        return false;
+    if (!model.up_to_isomorphism)
+        for (at = model.fixed_places; at < count && !precedes(added, places[at]); at++)
+            added.slot += places[at].sort == sort;
+    for (size_t place = count; place > at; place--) {
+        places[place] = places[place - 1];
+        draft->sources.at[place] = draft->sources.at[place - 1];
+    }
+    places[at] = added;
+    draft->sources.at[at] = source;
+    draft->structure.places.size = ++draft->sources.size;
+    return true;
 }
 
-/* The lowest slot that is free, or NONE if the sort has all the places that it may have. */
-static Index free_slot(const Structure *structure, Index sort, Arena *scratch)
+/* The inverse of the draft's sources, of which there can be so many. */
+static const Index *positions_in(const Draft *draft, size_t sources, Arena *scratch)
 {
-    const size_t count = structure->places.size;
-    if (model.up_to_isomorphism && model.sorts[sort].most_places == NONE)
-        return 0;
-    bool *taken = memset(TAKE(scratch, bool, count + 1), 0, count + 1);
-    Index members = 0, slot = 0;
-    for (const Place *place = structure->places.at + model.fixed_places; place < structure->places.at + count; place++)
-        if (place->sort == sort) {
-            members++;
-            if (place->slot < count)
-                taken[place->slot] = true;
+    Index *position = TAKE(scratch, Index, sources);
+    for (Index place = 0; place < draft->sources.size; place++)
+        position[draft->sources.at[place]] = place;
+    return position;
+}
+
+static Index *copies_in(const Structure *structure, Arena *scratch)
+{
+    Index *copies = TAKE(scratch, Index, structure->rows.size);
+    for (size_t row = 0; row < structure->rows.size; row++)
+        copies[row] = structure->rows.at[row].copies;
+    return copies;
+}
+
+static inline void append_row(Structure *structure, Row row, const Index *ends)
+{
+    const Index width = width_of(&row);
+    row.ends = (Index)structure->ends.size;
+    for (Index port = 0; port < width; port++)
+        structure->ends.at[row.ends + port] = ends[port];
+    structure->rows.at[structure->rows.size++] = row;
+    structure->ends.size += width;
+}
+
+/* The old places have kept their order, so the old rows have too, and the new ones are merged in. */
+static void merge_rows(Structure *after, const Structure *before, const Index *copies, const Index *position,
+                       RowList added, Arena *scratch)
+{
+    const Index *next = sorted_rows(added, scratch), *const last = next + added.count;
+    const Row *final = added.count ? &added.rows[added.count - 1] : NULL;
+    RESERVE(after->rows, before->rows.size + added.count);
+    RESERVE(after->ends, before->ends.size + (final ? final->ends + width_of(final) : 0));
+    Index *ends = TAKE(scratch, Index, before->ends.size);
+    for (size_t number = 0; number < before->rows.size; number++) {
+        Row row = before->rows.at[number];
+        if (!(row.copies = copies[number]))
+            continue;
+        for (Index port = 0, width = width_of(&row); port < width; port++)
+            ends[port] = position[before->ends.at[row.ends + port]];
+        for (; next < last; next++) {
+            const Row *fresh = &added.rows[*next];
+            const int order = compare_rows(fresh, added.ends + fresh->ends, &row, ends);
+            if (order > 0)
+                break;
+            if (order < 0)
+                append_row(after, *fresh, added.ends + fresh->ends);
+            else if (__builtin_add_overflow(row.copies, fresh->copies, &row.copies))
+                give_up(NUMBER_TOO_LARGE);
         }
-    while (taken[slot])
-        slot++;
-    return members >= model.sorts[sort].most_places ? NONE : model.up_to_isomorphism ? 0 : slot;
-}
-
-static Index *ends_under(const Row *row, const Rule *rule, const Index *match, size_t old_places, Arena *scratch)
-{
-    Index *ends = TAKE(scratch, Index, width_of(row));
-    for (Index port = 0; port < width_of(row); port++) {
-        Index place = model.lists[row->ends + port];
-        ends[port] = place < rule->places ? match[place] : (Index)old_places + place - rule->places;
+        append_row(after, row, ends);
     }
-    sort_groups(row, ends, scratch);
-    return ends;
+    for (; next < last; next++)
+        append_row(after, added.rows[*next], added.ends + added.rows[*next].ends);
 }
 
-Index draft_application(Draft *draft, const Structure *before, const Incidence *incidence, const Rule *rule,
-                        const Index *match, Arena *scratch)
+static RowList rule_rows(Range rows, const Index *position, Arena *scratch)
 {
-    const size_t old_places = before->places.size;
-    Index *position = all_kept(old_places + rule->created.count, scratch);
+    return moved_rows(model.rows + rows.first, rows.count, model.lists, position, scratch);
+}
+
+Index draft_application(Draft *draft, const Structure *before, const Rule *rule, const Index *match, Arena *scratch)
+{
+    const Index old_places = (Index)before->places.size, created = rule->created.count;
+    bool *is_gone = rule->deleted.count ? memset(TAKE(scratch, bool, old_places), 0, old_places) : NULL;
     for (Index n = 0; n < rule->deleted.count; n++)
-        position[match[model.lists[rule->deleted.first + n]]] = NONE;
-    keep_places(draft, before->places.at, old_places, position);
-    for (Index n = 0; n < rule->created.count; n++) {
-        Index sort = model.lists[rule->created.first + n], slot = free_slot(&draft->structure, sort, scratch);
-        if (slot == NONE)
-            return sort;
-        position[old_places + n] = (Index)draft->sources.size;
-        PUSH(draft->structure.places, (Place){sort, slot});
-        PUSH(draft->sources, (Index)old_places + n);
-    }
+        is_gone[match[model.lists[rule->deleted.first + n]]] = true;
+    keep_places(draft, before, is_gone, created);
+    for (Index n = 0; n < created; n++)
+        if (!add_place(draft, model.lists[rule->created.first + n], old_places + n))
+            return model.lists[rule->created.first + n];
 
-    Changes changes = no_changes(before, incidence, rule->added.count, scratch);
-    for (Index n = 0; n < rule->removed.count; n++) {
-        const Row *row = &model.rows[rule->removed.first + n];
-        const Index *ends = ends_under(row, rule, match, old_places, scratch);
-        changes.copies[find_row(before, incidence, row, ends)] -= row->copies;
-    }
-    for (Index n = 0; n < rule->added.count; n++) {
-        const Row *row = &model.rows[rule->added.first + n];
-        add_copies(&changes, row, ends_under(row, rule, match, old_places, scratch));
-    }
-    write_rows(&draft->structure, &changes, position);
+    const Index *position = positions_in(draft, old_places + created, scratch);
+    Index *comatch = TAKE(scratch, Index, rule->places + created);
+    for (Index place = 0; place < rule->places; place++)
+        comatch[place] = is_gone && is_gone[match[place]] ? NONE : position[match[place]];
+    for (Index n = 0; n < created; n++)
+        comatch[rule->places + n] = position[old_places + n];
+    Index *copies = copies_in(before, scratch);
+    const RowList removed = rule_rows(rule->removed, match, scratch);
+    for (const Row *row = removed.rows; row < removed.rows + removed.count; row++)
+        copies[find_row(before, row, removed.ends + row->ends)] -= row->copies;
+    merge_rows(&draft->structure, before, copies, position, rule_rows(rule->added, comatch, scratch), scratch);
     return NONE;
 }
 
@@ -142,24 +149,27 @@ Index renewed_label(const Row *row)
     return row->label + 1 < table->labels ? row->label + 1 : row->label;
 }
 
-void draft_renewal(Draft *draft, const Structure *before, const Incidence *incidence, Index row, Arena *scratch)
+void draft_renewal(Draft *draft, const Structure *before, Index row, Arena *scratch)
 {
-    Index *position = all_kept(before->places.size, scratch);
-    keep_places(draft, before->places.at, before->places.size, position);
-    Changes changes = no_changes(before, incidence, 1, scratch);
     const Row *fired = &before->rows.at[row];
-    changes.copies[row]--;
-    add_copies(&changes, &(Row){fired->table, renewed_label(fired), 1, 0}, before->ends.at + fired->ends);
-    write_rows(&draft->structure, &changes, position);
+    const RowList renewed = {&(Row){fired->table, renewed_label(fired), 1, 0}, before->ends.at + fired->ends, 1};
+    Index *copies = copies_in(before, scratch);
+    copies[row]--;
+    keep_places(draft, before, NULL, 0);
+    merge_rows(&draft->structure, before, copies, draft->sources.at, renewed, scratch);
 }
 
 void draft_initial(Draft *draft, Arena *scratch)
 {
-    Index *position = all_kept(model.initial_places, scratch);
-    keep_places(draft, model.places, model.initial_places, position);
-    for (Index n = 0; n < model.initial_rows.count; n++) {
-        const Row *row = &model.rows[model.initial_rows.first + n];
-        copy_row(&draft->structure, *row, model.lists + row->ends, position);
-        sort_groups(row, draft->structure.ends.at + draft->structure.rows.at[n].ends, scratch);
-    }
+    const Index count = model.initial_places;
+    structure_clear(&draft->structure, count, 0, 0);
+    RESIZE(draft->sources, count);
+    for (Index place = 0; place < count; place++)
+        draft->sources.at[place] = place;
+    sort_by(draft->sources.at, count, by_id, model.places, scratch);
+    for (Index place = 0; place < count; place++)
+        draft->structure.places.at[place] = model.places[draft->sources.at[place]];
+    draft->structure.places.size = count;
+    const RowList rows = rule_rows(model.initial_rows, positions_in(draft, count, scratch), scratch);
+    merge_rows(&draft->structure, &(Structure){0}, NULL, NULL, rows, scratch);
 }

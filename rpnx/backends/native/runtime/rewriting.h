@@ -10,12 +10,12 @@ typedef struct {
 } Draft;
 
 /* Returns NONE; or a sort of which there would be too many places, and then the draft is unfinished. */
-Index draft_application(Draft *draft, const Structure *before, const Incidence *incidence, const Rule *rule,
-                        const Index *match, Arena *scratch);
+Index draft_application(Draft *draft, const Structure *before, const Rule *rule, const Index *match, Arena *scratch);
 
 Index renewed_label(const Row *row);
-void draft_renewal(Draft *draft, const Structure *before, const Incidence *incidence, Index row, Arena *scratch);
+void draft_renewal(Draft *draft, const Structure *before, Index row, Arena *scratch);
 
+/* Its sources are positions among the model's initial places. */
 void draft_initial(Draft *draft, Arena *scratch);
 
 #endif

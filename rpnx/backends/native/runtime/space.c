@@ -14,7 +14,7 @@ static unsigned walker_count;
 
 /* So many successors are looked up together, so that their waits for memory overlap. */
 enum { BATCH = 32 };
-static const size_t largest_outlook_budget = (size_t)256 << 20;
+static const size_t largest_outlook_budget = (size_t)512 << 20;
 
 static Walker *new_walker(void)
 {
@@ -31,14 +31,11 @@ static Walker *new_walker(void)
 
 static void store_pending(Walker *walker, State parent)
 {
-    Key keys[BATCH];
     const size_t count = walker->pending.size;
     for (size_t n = 0; n < count; n++)
-        store_expect_slot(&state_store, keys[n] = pending_key(walker, n));
+        store_expect_entry(&state_store, pending_key(walker, n));
     for (size_t n = 0; n < count; n++)
-        store_expect_entry(&state_store, keys[n]);
-    for (size_t n = 0; n < count; n++)
-        PUSH(walker->successors, store_add(&state_store, keys[n], parent));
+        PUSH(walker->successors, store_add(&state_store, pending_key(walker, n), parent));
     walker->pending.size = walker->pending_bytes.size = 0;
 }
 
@@ -51,7 +48,7 @@ static void add_successor(Walker *walker, Successor successor)
 void space_open(unsigned threads)
 {
     walker_count = threads;
-    outlook_budget = memory_limit / 8 < largest_outlook_budget ? memory_limit / 8 : largest_outlook_budget;
+    outlook_budget = memory_limit / 6 < largest_outlook_budget ? memory_limit / 6 : largest_outlook_budget;
     store_open(&state_store, threads);
     catalogue_open(threads);
     Walker *walker = space_walker(0);
@@ -103,11 +100,13 @@ void space_rest(void)
 static void prepare_structure(Walker *walker, Index number)
 {
     catalogue_read(number, &walker->structure);
+    RESERVE(walker->tokens, walker->structure.places.size + PACKED_TOGETHER);
+    walker->tokens.size = walker->structure.places.size;
     walker->prepared_structure = number;
     walker->symmetry = catalogue_symmetry(number);
     walker->outlook = NULL;
     walker->wirings = NULL;
-    walker->has_incidence = false;
+    walker->has_matchers = false;
     arena_rewind(&walker->for_structure, (Arena){0});
 }
 
@@ -133,7 +132,6 @@ void walker_visit(Walker *walker, State state)
         return;
     if (walker->structure_number != walker->prepared_structure)
         prepare_structure(walker, walker->structure_number);
-    RESIZE(walker->tokens, walker->structure.places.size);
     unpack_marking(key, walker->tokens.at, walker->tokens.size);
     if (walker->visit % visits_between_notes == 0)
         note_fullest_place(walker);

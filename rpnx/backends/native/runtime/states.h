@@ -9,7 +9,7 @@ extern Store state_store;
 static inline Key pending_key(const Walker *walker, size_t position)
 {
     const PendingKey *pending = &walker->pending.at[position];
-    return key_of(walker->pending_bytes.at + pending->first, pending->length);
+    return (Key){walker->pending_bytes.at + pending->first, pending->length, pending->hash};
 }
 
 #endif

@@ -32,8 +32,9 @@ static void list_firings(Walker *walker, const Repetition *const *repetitions)
         const Index *ends = walker->structure.ends.at + row->ends;
         if (!is_enabled(row, ends, tokens) || (repetitions && is_mirrored(repetitions, ends, width_of(row))))
             continue;
-        KnownTarget *renewal = renewed_label(row) == row->label ? NULL : &outlook_for(walker)->renewals[number];
-        add_firing(walker, row, ends, wirings ? wirings[number] : NONE, renewal);
+        const bool renews = model.tables[row->table].labels > 1 && renewed_label(row) != row->label;
+        add_firing(walker, row, ends, wirings ? wirings[number] : NONE,
+                   renews ? &outlook_for(walker)->renewals[number] : NULL);
     }
     walker->any_fireable = walker->steps.size > 0;
 }
@@ -53,7 +54,7 @@ static bool outcomes_allow(Walker *walker, const Rule *rule, const Index *match)
         const Outcome *outcome = &model.outcomes[rule->outcomes.first + n];
         if (!outcome->may_forbid)
             continue;
-        Tokens after = sum_value(walker, outcome->sum, match);
+        Tokens after = tokens_after(walker, rule, outcome, match);
         Tokens before = outcome->place < rule->places ? walker->tokens.at[match[outcome->place]] : outcome->drawn;
         if (after < 0 || (after > before && after > outcome->capacity))
             return false;

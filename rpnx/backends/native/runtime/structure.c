@@ -1,88 +1,73 @@
 #include "structure.h"
 
+#include <stdlib.h>
+
 #include "sorting.h"
 
-void structure_clear(Structure *structure)
+void structure_clear(Structure *structure, size_t places, size_t rows, size_t ends)
 {
-    if (structure->places.size < model.fixed_places || !structure->places.at) {
-        RESERVE(structure->places, model.fixed_places);
-        RESERVE(structure->rows, 0);
-        RESERVE(structure->ends, 0);
+    const bool is_new = !structure->places.at;
+    RESERVE(structure->places, places);
+    RESERVE(structure->rows, rows);
+    RESERVE(structure->ends, ends);
+    if (is_new)
         memcpy(structure->places.at, model.places, model.fixed_places * sizeof(Place));
-    }
     structure->places.size = model.fixed_places;
     structure->rows.size = structure->ends.size = 0;
 }
 
-Index *structure_add_row(Structure *structure, Row row)
+RowList moved_rows(const Row *rows, Index count, const Index *ends, const Index *position, Arena *scratch)
 {
-    row.ends = (Index)structure->ends.size;
-    PUSH(structure->rows, row);
-    size_t end = structure->ends.size + width_of(&row);
-    RESIZE(structure->ends, end);
-    return structure->ends.at + row.ends;
-}
-
-void sort_groups(const Row *row, Index *ends, Arena *scratch)
-{
-    const Index *ports = ports_of(row), width = width_of(row);
-    for (Index first = 0, end; first < width; first = end) {
-        for (end = first + 1; end < width && ports[end] == ports[first];)
-            end++;
-        if (end - first > 1)
-            sort_by(ends + first, end - first, by_value, NULL, scratch);
+    size_t total = 0;
+    for (Index n = 0; n < count; n++)
+        total += width_of(&rows[n]);
+    const RowList list = {TAKE(scratch, Row, count), TAKE(scratch, Index, total), count};
+    Index *moved = list.ends;
+    for (Index n = 0; n < count; n++) {
+        const Index *ports = ports_of(&rows[n]), width = width_of(&rows[n]);
+        list.rows[n] = rows[n];
+        list.rows[n].ends = (Index)(moved - list.ends);
+        for (Index port = 0; port < width; port++) {
+            Index place = position[ends[rows[n].ends + port]], at = port;
+            for (; at && ports[at - 1] == ports[port] && moved[at - 1] > place; at--)
+                moved[at] = moved[at - 1];
+            moved[at] = place;
+        }
+        moved += width;
     }
+    return list;
 }
-
-static int by_id(const void *context, Index one, Index other)
-{
-    const Place *places = context;
-    return places[one].sort != places[other].sort ? ORDER_OF(places[one].sort, places[other].sort)
-                                                  : ORDER_OF(places[one].slot, places[other].slot);
-}
-
-typedef struct {
-    const Row *rows;
-    const Index *ends;
-} RowContents;
 
 static int by_content(const void *context, Index one, Index other)
 {
-    const RowContents *contents = context;
-    const Row *a = &contents->rows[one], *b = &contents->rows[other];
-    if (a->table != b->table)
-        return ORDER_OF(a->table, b->table);
-    for (Index port = 0, width = width_of(a); port < width; port++)
-        if (contents->ends[a->ends + port] != contents->ends[b->ends + port])
-            return ORDER_OF(contents->ends[a->ends + port], contents->ends[b->ends + port]);
-    return ORDER_OF(a->label, b->label);
+    const RowList *list = context;
+    const Row *a = &list->rows[one], *b = &list->rows[other];
+    return compare_rows(a, list->ends + a->ends, b, list->ends + b->ends);
 }
 
-/* The ends of all rows, under new positions of the places. */
-static Index *moved_ends(const Structure *structure, const Index *position, Arena *scratch)
+const Index *sorted_rows(RowList list, Arena *scratch)
 {
-    Index *ends = TAKE(scratch, Index, structure->ends.size);
-    for (size_t n = 0; n < structure->ends.size; n++)
-        ends[n] = position[structure->ends.at[n]];
-    for (size_t n = 0; n < structure->rows.size; n++)
-        sort_groups(&structure->rows.at[n], ends + structure->rows.at[n].ends, scratch);
-    return ends;
-}
-
-Arrangement arrange_by_ids(const Structure *structure, Arena *scratch)
-{
-    const Index places = (Index)structure->places.size, rows = (Index)structure->rows.size;
-    Arrangement order = {TAKE(scratch, Index, places), TAKE(scratch, Index, rows), TAKE(scratch, Index, places)};
-    for (Index place = 0; place < places; place++)
-        order.places[place] = place;
-    sort_by(order.places + model.fixed_places, places - model.fixed_places, by_id, structure->places.at, scratch);
-    for (Index at = 0; at < places; at++)
-        order.position[order.places[at]] = at;
-    for (Index row = 0; row < rows; row++)
-        order.rows[row] = row;
-    RowContents contents = {structure->rows.at, moved_ends(structure, order.position, scratch)};
-    sort_by(order.rows, rows, by_content, &contents, scratch);
+    Index *order = TAKE(scratch, Index, list.count);
+    for (Index n = 0; n < list.count; n++)
+        order[n] = n;
+    sort_by(order, list.count, by_content, &list, scratch);
     return order;
+}
+
+Index find_row(const Structure *structure, const Row *row, const Index *ends)
+{
+    for (size_t low = 0, high = structure->rows.size; low < high;) {
+        const size_t middle = (low + high) / 2;
+        const Row *live = &structure->rows.at[middle];
+        const int order = compare_rows(live, structure->ends.at + live->ends, row, ends);
+        if (!order)
+            return (Index)middle;
+        if (order < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    abort();
 }
 
 /* Most rows have one copy and their table's first label. A bit beside the table says so. */
@@ -91,26 +76,37 @@ static inline bool is_plain(const Row *row)
     return row->label == 0 && row->copies == 1;
 }
 
-Key structure_key(const Structure *structure, Arrangement arrangement, Arena *scratch)
+Key structure_key(const Structure *structure, const Index *order, Arena *scratch)
 {
-    const Index places = (Index)structure->places.size, rows = (Index)structure->rows.size;
-    const Index *ends = moved_ends(structure, arrangement.position, scratch);
-    size_t numbers = 2 + 2 * (size_t)places + 3 * (size_t)rows + structure->ends.size;
+    const Index places = (Index)structure->places.size, fixed = model.fixed_places;
+    RowList list = {structure->rows.at, structure->ends.at, (Index)structure->rows.size};
+    const Index *row_order = NULL;
+    if (order) {
+        Index *position = TAKE(scratch, Index, places);
+        for (Index at = 0; at < places; at++)
+            position[order[at]] = at;
+        list = moved_rows(list.rows, list.count, list.ends, position, scratch);
+        row_order = sorted_rows(list, scratch);
+    }
+    const size_t numbers = 3 + 2 * (size_t)places + 3 * (size_t)list.count + structure->ends.size;
     uint8_t *bytes = TAKE(scratch, uint8_t, numbers * LONGEST_NUMBER + KEY_PADDING);
-    uint8_t *at = put_number(put_number(bytes, places), rows);
-    for (Index position = model.fixed_places; position < places; position++) {
-        Place place = structure->places.at[arrangement.places[position]];
-        at = put_number(at, place.sort - model.fixed_places);
-        if (!model.up_to_isomorphism)
+    uint8_t *at = put_number(put_number(put_number(bytes, places), list.count), (Index)structure->ends.size);
+    const Place *all = structure->places.at;
+    const bool has_slots = !model.up_to_isomorphism;
+    for (Index position = fixed; position < places; position++) {
+        const Place place = all[order ? order[position] : position];
+        at = put_number(at, place.sort - fixed);
+        if (has_slots)
             at = put_number(at, place.slot);
     }
-    for (Index position = 0; position < rows; position++) {
-        const Row *row = &structure->rows.at[arrangement.rows[position]];
-        at = put_number(at, 2 * row->table + is_plain(row));
-        if (!is_plain(row))
-            at = put_number(put_number(at, row->label), row->copies);
-        for (Index port = 0, width = width_of(row); port < width; port++)
-            at = put_number(at, ends[row->ends + port]);
+    for (Index position = 0; position < list.count; position++) {
+        const Row row = list.rows[row_order ? row_order[position] : position];
+        const Index *end = list.ends + row.ends, *last = end + width_of(&row);
+        at = put_number(at, 2 * row.table + is_plain(&row));
+        if (!is_plain(&row))
+            at = put_number(put_number(at, row.label), row.copies);
+        while (end < last)
+            at = put_number(at, *end++);
     }
     memset(at, 0, KEY_PADDING);
     return key_of(bytes, (size_t)(at - bytes));
@@ -118,23 +114,25 @@ Key structure_key(const Structure *structure, Arrangement arrangement, Arena *sc
 
 void structure_read(Structure *structure, const uint8_t *key)
 {
-    const Index places = get_number(&key), rows = get_number(&key);
-    structure_clear(structure);
-    RESIZE(structure->places, places);
+    const Index places = get_number(&key), rows = get_number(&key), ends = get_number(&key);
+    structure_clear(structure, places, rows, ends);
+    structure->places.size = places;
+    structure->rows.size = rows;
+    structure->ends.size = ends;
     for (Index position = model.fixed_places; position < places; position++) {
         structure->places.at[position].sort = model.fixed_places + get_number(&key);
         structure->places.at[position].slot = model.up_to_isomorphism ? 0 : get_number(&key);
     }
-    for (Index position = 0; position < rows; position++) {
-        Index code = get_number(&key);
-        Row row = {.table = code / 2, .copies = 1};
+    for (Index position = 0, end = 0; position < rows; position++) {
+        const Index code = get_number(&key);
+        Row row = {.table = code / 2, .copies = 1, .ends = end};
         if (code % 2 == 0) {
             row.label = get_number(&key);
             row.copies = get_number(&key);
         }
-        Index *ends = structure_add_row(structure, row);
-        for (Index port = 0, width = width_of(&row); port < width; port++)
-            ends[port] = get_number(&key);
+        structure->rows.at[position] = row;
+        for (const Index last = end + width_of(&row); end < last; end++)
+            structure->ends.at[end] = get_number(&key);
     }
 }
 
@@ -177,24 +175,4 @@ Incidence incidence_of(const Structure *structure, Arena *arena)
         .places_by_kind = filed(kinds, NULL, places, model.kind_count, arena),
         .degrees = degrees,
     };
-}
-
-Index find_row(const Structure *structure, const Incidence *incidence, const Row *row, const Index *ends)
-{
-    const Index width = width_of(row);
-    Span candidates = bucket(incidence->rows_by_table, row->table);
-    for (Index port = 0; port < width; port++) {
-        if (ends[port] >= structure->places.size)
-            return NONE;
-        Span near = bucket(incidence->rows_by_place, ends[port]);
-        if (near.end - near.at < candidates.end - candidates.at)
-            candidates = near;
-    }
-    for (; candidates.at < candidates.end; candidates.at++) {
-        const Row *live = &structure->rows.at[*candidates.at];
-        if (live->table == row->table && live->label == row->label &&
-            !memcmp(structure->ends.at + live->ends, ends, width * sizeof *ends))
-            return *candidates.at;
-    }
-    return NONE;
 }

@@ -4,24 +4,21 @@
 
 #include "store.h"
 
-/* A place is its position in `places`. The fixed rows of the model are not among the rows. */
+/* A place is its position in `places`, and the rows are sorted by `compare_rows`. The model's fixed rows are left out.
+ *
+ * In a search that tells all states apart the places are sorted too, by sort and slot. */
 typedef struct {
     VECTOR(Place) places;
     VECTOR(Row) rows;
     Indexes ends;
 } Structure;
 
-/* The ways into a structure that search plans take. */
+/* Rows in no particular order, each with its places in `ends`. */
 typedef struct {
-    Buckets rows_by_place, rows_by_table, places_by_kind;
-    const Index *degrees;
-} Incidence;
-
-/* A new order for a structure's places and rows. The fixed places keep theirs. */
-typedef struct {
-    Index *places, *rows; /* what stands at each position */
-    Index *position;      /* of each place */
-} Arrangement;
+    Row *rows;
+    Index *ends;
+    Index count;
+} RowList;
 
 static inline Index width_of(const Row *row)
 {
@@ -34,24 +31,32 @@ static inline const Index *ports_of(const Row *row)
     return model.lists + model.tables[row->table].ports.first;
 }
 
-/* Leaves the fixed places. */
-void structure_clear(Structure *structure);
+static inline int compare_rows(const Row *one, const Index *its_ends, const Row *other, const Index *other_ends)
+{
+    if (one->table != other->table)
+        return one->table < other->table ? -1 : 1;
+    for (Index port = 0, width = width_of(one); port < width; port++)
+        if (its_ends[port] != other_ends[port])
+            return its_ends[port] < other_ends[port] ? -1 : 1;
+    return (one->label > other->label) - (one->label < other->label);
+}
 
-/* Adds a row, and returns its ends for the caller to fill in. */
-Index *structure_add_row(Structure *structure, Row row);
+/* Leaves the fixed places, and room for so much in all. */
+void structure_clear(Structure *structure, size_t places, size_t rows, size_t ends);
 
-void sort_groups(const Row *row, Index *ends, Arena *scratch);
+/* Copies of the rows, with each place p as `position[p]`, and their groups sorted. */
+RowList moved_rows(const Row *rows, Index count, const Index *ends, const Index *position, Arena *scratch);
 
-/* Places by sort and slot, and rows by their content. It suits a search that tells all states apart. */
-Arrangement arrange_by_ids(const Structure *structure, Arena *scratch);
+/* The positions of the list's rows, in the order of `compare_rows`. */
+const Index *sorted_rows(RowList list, Arena *scratch);
 
-/* Equal keys mean equal structures, position for position. */
-Key structure_key(const Structure *structure, Arrangement arrangement, Arena *scratch);
+/* The row that equals this one but for its copies. There must be one. */
+Index find_row(const Structure *structure, const Row *row, const Index *ends);
+
+/* Equal keys mean equal structures, position for position. If there is an `order`, it has the place for each. */
+Key structure_key(const Structure *structure, const Index *order, Arena *scratch);
 void structure_read(Structure *structure, const uint8_t *key);
 
 Incidence incidence_of(const Structure *structure, Arena *arena);
-
-/* The row with this table, label and places, or NONE. */
-Index find_row(const Structure *structure, const Incidence *incidence, const Row *row, const Index *ends);
 
 #endif

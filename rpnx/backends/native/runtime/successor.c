@@ -6,63 +6,73 @@
 #include "matching.h"
 #include "packing.h"
 #include "report.h"
+#include "states.h"
 
-static size_t target_size(const Draft *draft)
+static void note_size(const Structure *structure, Index rule)
 {
-    return sizeof(Target) + (draft->sources.size - model.fixed_places) * sizeof(Index);
+    Tokens transitions = 0;
+    for (size_t row = 0; row < structure->rows.size; row++)
+        transitions += structure->rows.at[row].copies;
+    note_growth(GROWN_PLACES, rule, (Tokens)structure->places.size);
+    note_growth(GROWN_TRANSITIONS, rule, transitions);
 }
 
-static const Target *work_out_target(Walker *walker, const Step *step)
+/* Its sources last until the next one is worked out. */
+static Target work_out_target(Walker *walker, const Step *step)
 {
     const Structure *structure = &walker->structure;
-    const Incidence *incidence = incidence_for(walker);
-    Draft *draft = &walker->draft;
     Arena *scratch = &walker->arenas.scratch, before = *scratch;
     Index crowded = NONE;
-    if (step->rule) {
-        const Index rule = (Index)(step->rule - model.rules);
-        crowded = draft_application(draft, structure, incidence, step->rule, step->places, scratch);
-        if (crowded == NONE) {
-            Tokens transitions = 0;
-            for (size_t row = 0; row < draft->structure.rows.size; row++)
-                transitions += draft->structure.rows.at[row].copies;
-            note_growth(GROWN_PLACES, rule, (Tokens)draft->sources.size);
-            note_growth(GROWN_TRANSITIONS, rule, transitions);
-        }
-    } else {
-        draft_renewal(draft, structure, incidence, (Index)(step->row - structure->rows.at), scratch);
-    }
+    if (!step->rule)
+        draft_renewal(&walker->draft, structure, (Index)(step->row - structure->rows.at), scratch);
+    else if ((crowded = draft_application(&walker->draft, structure, step->rule, step->places, scratch)) == NONE)
+        note_size(&walker->draft.structure, (Index)(step->rule - model.rules));
     arena_rewind(scratch, before);
-    Target *target = step->is_fleeting ? arena_take(&walker->for_state, target_size(draft))
-                                       : take_for_outlook(walker, target_size(draft));
-    if (crowded == NONE)
-        catalogue_add(draft, target, &walker->arenas);
-    else
-        *target = (Target){.structure = NONE, .places = crowded};
-    atomic_store_explicit(step->target, target, memory_order_release);
+    if (crowded != NONE)
+        return (Target){.structure = NONE, .places = crowded};
+    return catalogue_add(&walker->draft, &walker->arenas);
+}
+
+static inline Target target_of(Walker *walker, const Step *step)
+{
+    const Target *known = atomic_load_explicit(step->target, memory_order_acquire);
+    if (known)
+        return *known;
+    const Target target = work_out_target(walker, step);
+    if (!step->is_fleeting)
+        atomic_store_explicit(step->target, keep_in_outlook(walker, target), memory_order_release);
     return target;
 }
 
-/* The tokens in `walker->after`, where the target has their places. */
-static Successor arrive_at(Walker *walker, const Target *target)
+/* Carries the tokens in `walker->next` to where the target has their places. */
+static inline Successor arrive_at(Walker *walker, Target target)
 {
-    RESIZE(walker->next, target->places);
-    const Index fixed = model.fixed_places, places = target->places;
-    const Tokens *after = walker->after.at;
-    Tokens *next = memcpy(walker->next.at, after, fixed * sizeof(Tokens));
-    for (Index place = fixed; place < places; place++)
-        next[place] = after[target->sources[place - fixed]];
-    return (Successor){.structure = target->structure, .symmetry = target->symmetry, .sources = target->sources};
+    if (target.sources) {
+        const Marking before = walker->next;
+        walker->next = walker->spare;
+        walker->spare = before;
+        RESERVE(walker->next, target.places + PACKED_TOGETHER);
+        const Index fixed = model.fixed_places;
+        Tokens *next = memcpy(walker->next.at, before.at, fixed * sizeof(Tokens));
+        for (Index place = fixed; place < target.places; place++)
+            next[place] = before.at[target.sources[place - fixed]];
+    }
+    walker->next.size = target.places;
+    return (Successor){.structure = target.structure, .symmetry = target.symmetry, .sources = target.sources};
+}
+
+static inline Tokens *start_from(Walker *walker, const Tokens *tokens, size_t places, size_t created)
+{
+    RESERVE(walker->next, places + created + PACKED_TOGETHER);
+    walker->next.size = places;
+    return memcpy(walker->next.at, tokens, places * sizeof(Tokens));
 }
 
 Successor initial_successor(Walker *walker)
 {
     draft_initial(&walker->draft, &walker->for_state);
-    Target *target = arena_take(&walker->for_state, target_size(&walker->draft));
-    catalogue_add(&walker->draft, target, &walker->arenas);
-    RESIZE(walker->after, model.initial_places);
-    memcpy(walker->after.at, model.tokens, model.initial_places * sizeof(Tokens));
-    return arrive_at(walker, target);
+    start_from(walker, model.tokens, model.initial_places, 0);
+    return arrive_at(walker, catalogue_add(&walker->draft, &walker->arenas));
 }
 
 /* What starts above a bound may stay there or fall. */
@@ -96,8 +106,9 @@ static Index apply(Walker *walker, const Step *step, Tokens *tokens)
     for (Index n = 0; n < rule->outcomes.count; n++) {
         const Outcome *outcome = &model.outcomes[rule->outcomes.first + n];
         const bool is_kept = outcome->place < rule->places;
-        const size_t place = is_kept ? step->places[outcome->place] : walker->tokens.size + outcome->place - rule->places;
-        const Tokens after = sum_value(walker, outcome->sum, step->places);
+        const size_t place =
+            is_kept ? step->places[outcome->place] : walker->tokens.size + outcome->place - rule->places;
+        const Tokens after = tokens_after(walker, rule, outcome, step->places);
         if (passes_bound(is_kept ? tokens[place] : 0, after))
             return is_kept ? walker->structure.places.at[place].sort
                            : model.lists[rule->created.first + outcome->place - rule->places];
@@ -113,21 +124,13 @@ static Successor cut_off_by(Index sort, Index rule)
 
 Successor take_step(Walker *walker, const Step *step)
 {
-    const size_t places = walker->tokens.size;
-    const Target *target = NULL;
-    if (step->target && !(target = atomic_load_explicit(step->target, memory_order_acquire)))
-        target = work_out_target(walker, step);
-    if (target && target->structure == NONE)
-        return cut_off_by(target->places, (Index)(step->rule - model.rules));
-    Marking *marking = target ? &walker->after : &walker->next;
-    RESIZE(*marking, places + (step->rule ? step->rule->created.count : 0));
-    memcpy(marking->at, walker->tokens.at, places * sizeof(Tokens));
-    Index crowded = step->rule ? apply(walker, step, marking->at) : fire(walker, step, marking->at);
-    if (crowded != NONE)
-        return cut_off_by(crowded, NONE);
-    if (target)
-        return arrive_at(walker, target);
-    return (Successor){.structure = walker->structure_number, .symmetry = walker->symmetry};
+    const Rule *rule = step->rule;
+    Target target = {walker->structure_number, (Index)walker->tokens.size, walker->symmetry, NULL};
+    if (step->target && (target = target_of(walker, step)).structure == NONE)
+        return cut_off_by(target.places, (Index)(rule - model.rules));
+    Tokens *tokens = start_from(walker, walker->tokens.at, walker->tokens.size, rule ? rule->created.count : 0);
+    const Index crowded = rule ? apply(walker, step, tokens) : fire(walker, step, tokens);
+    return crowded == NONE ? arrive_at(walker, target) : cut_off_by(crowded, NONE);
 }
 
 void settle_successor(Walker *walker, Successor *successor)
@@ -144,15 +147,16 @@ void queue_successor(Walker *walker, const Successor *successor)
 {
     const size_t first = walker->pending_bytes.size, places = walker->next.size;
     RESERVE(walker->pending_bytes, first + 3 * LONGEST_NUMBER + longest_packing(places) + KEY_PADDING);
-    RESERVE(walker->spare, places);
     uint8_t *start = walker->pending_bytes.at + first, *at = put_number(start, successor->structure + 1);
     if (successor->structure == NONE)
         at = put_number(put_number(at, successor->overflow.sort), successor->overflow.rule);
     else
-        at = pack_marking(at, walker->next.at, places, walker->spare.at);
+        at = pack_marking(at, walker->next.at, places);
     memset(at, 0, KEY_PADDING);
-    PUSH(walker->pending, (PendingKey){.first = first, .length = (size_t)(at - start)});
-    walker->pending_bytes.size = first + (size_t)(at - start) + KEY_PADDING;
+    const Key key = key_of(start, (size_t)(at - start));
+    store_expect_slot(&state_store, key);
+    PUSH(walker->pending, (PendingKey){first, key.length, key.hash});
+    walker->pending_bytes.size = first + key.length + KEY_PADDING;
 }
 
 Overflow read_overflow(const uint8_t *key)

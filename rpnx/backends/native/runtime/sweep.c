@@ -1,5 +1,7 @@
 #include "sweep.h"
 
+#include <sys/resource.h>
+
 #include "memory.h"
 
 size_t fewest_states_to_share = 500;
@@ -31,18 +33,26 @@ bool start_thread(pthread_t *thread, void *(*work)(void *), void *argument)
     return !failure;
 }
 
-/* A radix sort. NULL if the order does not matter. */
-static uint64_t *sorted_by_locality(State first, size_t count)
+/* The states that are not done, by a radix sort. NULL, with the count as it was, if the order does not matter. */
+static uint64_t *sorted_by_locality(State first, size_t *total, const Visitor *visitor)
 {
     const Index usual = space_locality(first);
-    Index differing = 0;
-    for (size_t n = 0; count >= FEWEST_TO_SORT && n < count; n++)
-        differing |= space_locality(first + (State)n) ^ usual;
-    if (!differing)
+    const State end = first + (State)*total;
+    State other = first;
+    while (*total >= FEWEST_TO_SORT && other < end && space_locality(other) == usual)
+        other++;
+    if (other == first || other == end)
         return NULL;
-    uint64_t *items = allocate(count, sizeof *items), *spare = allocate(count, sizeof *spare);
-    for (size_t n = 0; n < count; n++)
-        items[n] = (uint64_t)space_locality(first + (State)n) << 32 | (first + n);
+    uint64_t *items = allocate(*total, sizeof *items);
+    Index differing = 0;
+    size_t count = 0;
+    for (State state = first; state < end; state++)
+        if (!visitor->is_done || !visitor->is_done(state)) {
+            const Index locality = space_locality(state);
+            items[count++] = (uint64_t)locality << 32 | state;
+            differing |= locality ^ usual;
+        }
+    uint64_t *spare = allocate(*total = count, sizeof *spare);
     for (unsigned shift = 32; shift < 64 && differing >> (shift - 32); shift += DIGIT_BITS) {
         const uint64_t mask = (1 << DIGIT_BITS) - 1;
         Index starts[(1 << DIGIT_BITS) + 1] = {0};
@@ -82,6 +92,15 @@ static void *take_shares(void *argument)
     return NULL;
 }
 
+/* The further threads take only what other programs leave, such as the other checkers of a race. */
+static void *take_spare_shares(void *argument)
+{
+#ifdef __linux__ /* elsewhere this would lower the whole process */
+    setpriority(PRIO_PROCESS, 0, 10);
+#endif
+    return take_shares(argument);
+}
+
 static void run_until_pause(Sweep *sweep, unsigned threads)
 {
     Sweeper sweepers[MOST_THREADS];
@@ -89,7 +108,7 @@ static void run_until_pause(Sweep *sweep, unsigned threads)
     sweep->is_pausing = false;
     for (; started < threads; started++) {
         sweepers[started] = (Sweeper){.sweep = sweep, .number = started};
-        if (!start_thread(&sweepers[started].thread, take_shares, &sweepers[started]))
+        if (!start_thread(&sweepers[started].thread, take_spare_shares, &sweepers[started]))
             break;
     }
     take_shares(&(Sweeper){.sweep = sweep});
@@ -108,10 +127,10 @@ static unsigned threads_for(size_t count)
 
 bool sweep_states(State first, State end, const Visitor *visitor)
 {
-    const size_t count = end - first;
+    size_t count = end - first;
+    uint64_t *sorted = sorted_by_locality(first, &count, visitor);
     const unsigned threads = threads_for(count);
     const size_t share = count / (SHARES_A_THREAD * threads) + 1;
-    uint64_t *sorted = sorted_by_locality(first, count);
     Sweep sweep = {.visitor = visitor,
                    .first = first,
                    .sorted = sorted,

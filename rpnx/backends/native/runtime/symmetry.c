@@ -11,7 +11,7 @@ static size_t effort_of(const Symmetry *symmetry)
 {
     size_t effort = 0;
     for (; symmetry; symmetry = symmetry->next)
-        effort += symmetry->count * (symmetry->length * (size_t)(symmetry->images != NULL) + effort_of(symmetry->inner));
+        effort += symmetry->count * ((symmetry->images ? (size_t)symmetry->length : 0) + effort_of(symmetry->inner));
     return effort;
 }
 
@@ -50,7 +50,8 @@ static bool list_elements(Listing *listing, const Symmetry *symmetry, Index base
 {
     for (; symmetry; symmetry = symmetry->next) {
         const Index first = base + symmetry->offset, blocks = symmetry->images ? 1 : symmetry->count;
-        if (blocks > 2 || !multiply_listing(listing, first, blocks * symmetry->length, symmetry->count, symmetry->images))
+        if (blocks > 2 ||
+            !multiply_listing(listing, first, blocks * symmetry->length, symmetry->count, symmetry->images))
             return false;
         for (Index block = 0; block < blocks; block++)
             if (!list_elements(listing, symmetry->inner, first + block * symmetry->length))
@@ -109,7 +110,8 @@ static inline bool is_greater(const Tokens *one, const Tokens *other, Index leng
 static void sort_blocks(Tokens *tokens, Index length, Index count)
 {
     for (Index next = 1; next < count; next++)
-        for (Tokens *block = tokens + (size_t)next * length; block > tokens && is_greater(block, block - length, length);
+        for (Tokens *block = tokens + (size_t)next * length;
+             block > tokens && is_greater(block, block - length, length);
              block -= length)
             for (Tokens *earlier = block - length, *later = block; earlier < block; earlier++, later++) {
                 Tokens held = *earlier;

@@ -37,7 +37,10 @@ typedef struct {
 
 typedef struct {
     size_t first, length;
+    uint64_t hash;
 } PendingKey;
+
+enum { RECENT_SOURCES = 4096 };
 
 struct Walker {
     State state;
@@ -55,18 +58,18 @@ struct Walker {
 
     /* Worked out on demand, in `for_structure`. */
     Index prepared_structure;
-    bool has_incidence;
-    Incidence incidence;
+    bool has_matchers;
     Matcher left, nac;
     const Index *wirings; /* of each row */
 
     Outlook *outlook, *own_outlooks;
+    const Index *recent_sources[RECENT_SOURCES]; /* by their hash, each after its length */
     size_t unreported_bytes;
     Bytes found_matches;
 
     Draft draft;
     Structure tangled_structure;
-    Marking after, next, spare;
+    Marking next, spare;
     Bytes pending_bytes;
     VECTOR(PendingKey) pending;
     Indexes successors;
