@@ -1,5 +1,6 @@
 """Putting queries to the back end directly, about a model or about a system that is written out."""
 
+import shlex
 from contextlib import contextmanager
 from dataclasses import replace
 from math import inf
@@ -17,6 +18,7 @@ from rpnx.verify.running.work_folder import WorkFolder
 
 COUNT = Query("count")
 DEADLOCK_FREE = Query("invariant", f.Enabled())
+NAMES = ["do", "*/", 'a"b\\', "c_code { }", "Größe 水", "linux", "one\ntwo", "a-b", "a_b", "??/", "ENABLED", "%s cycle"]
 
 
 def model_task(model, *queries, bounds=Bounds(2, 2, 4), **settings):  # noqa: B008
@@ -82,3 +84,11 @@ def ask(task, fault=None, commands=None):
         commands += folder.commands
     assert sorted(position for position, _ in answers) == list(range(len(task.queries)))
     return [answer for _, answer in sorted(answers, key=lambda pair: pair[0])]
+
+
+def by_hand(text, commands):
+    with workspace() as folder:
+        folder.write("model.pml", text)
+        outcomes = [folder.run(shlex.split(command, comments=True), 60) for command in commands]
+    assert [outcome.code for outcome in outcomes] == [0] * len(commands)
+    return [outcome.output for outcome in outcomes[2:]]

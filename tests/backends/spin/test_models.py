@@ -1,7 +1,6 @@
 """Whole models: by hand from the emitted file, and against the builtin checker."""
 
 import re
-import shlex
 
 import pytest
 from hypothesis import given, settings
@@ -15,22 +14,12 @@ from rpnx.ir import formula as f
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from tests import strategies
-from tests.backends.spin.asking import COUNT, DEADLOCK_FREE, ask, model_task, workspace
+from tests.backends.spin.asking import COUNT, DEADLOCK_FREE, NAMES, ask, by_hand, model_task
 from tests.needs import ROOT
-
-NAMES = ["do", "*/", 'a"b\\', "c_code { }", "Größe 水", "linux", "one\ntwo", "a-b", "a_b", "??/", "ENABLED", "%s cycle"]
 
 
 def paper(rule):
     return rpnx.load(ROOT / "examples/paper/N1.pnml", ROOT / f"examples/paper/{rule}.pnml")
-
-
-def by_hand(text, commands):
-    with workspace() as folder:
-        folder.write("model.pml", text)
-        outcomes = [folder.run(shlex.split(command, comments=True), 60) for command in commands]
-    assert [outcome.code for outcome in outcomes] == [0] * len(commands)
-    return [outcome.output for outcome in outcomes[2:]]
 
 
 @pytest.mark.parametrize(("rule", "expected"), [("r1", "errors: 1\n"), ("r2", r"errors: 0\n +48 states, stored")])

@@ -1,0 +1,268 @@
+"""The process that matches in loops, against the reference step function."""
+
+import re
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rpnx
+from rpnx.backends.contract import Query
+from rpnx.backends.spin import emit
+from rpnx.frontends.families import ring_r2
+from rpnx.ir import formula as f
+from rpnx.ir import semantics
+from rpnx.ir.bounds import Bounds, Overflow, assuming, pool_overflow
+from rpnx.ir.errors import Unsupported
+from rpnx.ir.model import Model
+from rpnx.ir.net import Arc, Net, Place, Transition
+from rpnx.ir.rule import Rule
+from rpnx.verify.traces.replay import replay
+from tests import strategies
+from tests.backends.spin.asking import COUNT, DEADLOCK_FREE, NAMES, ask, by_hand, model_task
+from tests.needs import ROOT
+
+SLOTS = {"spin": {"encoding": "slots"}}
+ORDERS = pytest.mark.parametrize("order", ["bfs", "dfs"])
+
+
+def loads(text):
+    return rpnx.loads(f"rpnx: 1\n{text}")
+
+
+def philosophers(seats):
+    return rpnx.load(ROOT / "examples/philosophers.yaml", parameters={"SEATS": seats})
+
+
+def slot_task(model, *queries, order="dfs", **settings):
+    return model_task(model, *queries, options={"encoding": "slots", "search": order, "optimise": "0"}, **settings)
+
+
+def query(model, kind, text):
+    return Query(kind, assuming(rpnx.parse_property(model, kind, text).formula, best=False))
+
+
+def reachable_states(model):
+    states, seen = [model.initial], {model.initial}
+    for state in states:
+        for after in (semantics.successor(model, state, step) for step in semantics.steps(model, state)):
+            if after not in seen:
+                seen.add(after)
+                states.append(after)
+    return states
+
+
+def assert_agreement(model, *invariants, **settings):
+    """The count is right, and so is each verdict; a counterexample replays and ends where the invariant fails."""
+    states, queries = reachable_states(model), [query(model, "invariant", text) for text in invariants]
+    count, *answers = ask(slot_task(model, COUNT, *queries, **settings))
+    assert count.states == len(states), count
+    for text, asked, answer in zip(invariants, queries, answers, strict=True):
+        assert answer.holds == all(semantics.holds(model, state, asked.formula) for state in states), text
+        assert answer.holds or not semantics.holds(model, replay(model, answer.path).states[-1], asked.formula), text
+    assert {answer.holds for answer in answers} in (set(), {True, False})
+
+
+@ORDERS
+def test_created_places_that_are_wired_to_each_other(order):
+    assert_agreement(
+        philosophers(3),
+        "enabled",
+        "2 * tokens(Eat) <= places(Fork)",
+        "applicable(join) | tokens(Seats) == 0",
+        "!applicable(leave)",
+        "transitions(take, put) == 2 * places(Think)",
+        "transitions(#take1) == 1",
+        "fireable(take) | fireable(put)",
+        "fireable(#take2, put)",
+        "places(#f) == 1",
+        order=order,
+    )
+
+
+def test_places_that_share_a_pool():
+    assert_agreement(replace(philosophers(3), interchangeable=frozenset({"f", "g", "t1", "e1", "t2", "e2"})))
+
+
+def test_equal_arcs_copies_and_labels_leave_each_net_one_form():
+    model = loads("""
+places: {A#1: 1, A#2: 1, A#3: 0, A#4: 0, Room: 3}
+rules:
+  wire:
+    move: Room ->
+    create: {t: {arcs: "->", read: A#x + A#y, label: "true", renew: toggle}}
+  widen:
+    delete: {t: {arcs: "->", read: A#x + A#y, label: "false", renew: toggle}}
+    create: {u: A#z + y + x -> }
+    unless: {u: x + y + z -> }
+  unwire:
+    delete: {u: A#x + A#y + A#z -> }
+""")
+    assert_agreement(model, "transitions(t, u) + tokens(Room) <= 3", "transitions(u) < 2", bounds=Bounds(1, 3, 3))
+
+
+def test_a_rule_may_ask_for_copies_and_a_counter_stops():
+    model = loads("""
+places: {A#1: 1, A#2: 0}
+transitions:
+  t#a: {arcs: "->", read: "1", label: "0", renew: count}
+  t#b: {arcs: "->", read: "1", label: "0", renew: count}
+  t#c: {arcs: "->", read: "1", label: "none", renew: count}
+rules:
+  pair:
+    delete:
+      t#a: {arcs: "->", read: A#x, label: "2", renew: count}
+      t#b: {arcs: "->", read: x, label: "2", renew: count}
+""")
+    assert_agreement(model, "enabled", "!applicable(pair)", "transitions(t) != 2")
+
+
+def test_updates_read_the_old_tokens_and_a_created_place_may_take_a_deleted_one_s_slot():
+    model = loads("""
+places: {a: {tokens: 2, capacity: 3}, b: 1, Spare: 1}
+transitions: {shift: b -> a}
+rules:
+  swap: {update: {a: b, b: a}, when: a != b}
+  open: {move: Spare ->, create: {Box: 0}, update: {Box: a, a: 0}}
+  renew: {delete: {Box#old: 0}, create: {Box#new: 0}, update: {new: old - 1, b: b + 1}, when: "tokens(a, b) < 3"}
+""")
+    assert_agreement(model, "tokens(a, b, Box) == 3", "tokens(Box) < 3", bounds=Bounds(2, 1, 3))
+
+
+def test_a_transition_that_no_rule_mentions_keeps_its_place_from_being_deleted():
+    model = loads("""
+places: {A#1: 0, A#2: 0, A#3: 0}
+transitions: {hold: {arcs: "->", inhibitor: "2"}}
+rules: {drop: {delete: {A: 0}}}
+""")
+    assert_agreement(model, "places(#2) == 1", "places(A) > 1")
+
+
+def test_next_counts_the_steps_and_a_deadlock_repeats():
+    # Each state has several steps and a rule that fails at every match, so the search stops and starts a lot.
+    model = loads("""
+places: {A#1: 1, A#2: 1, A#3: 1}
+rules:
+  take: {move: A ->}
+  never: {keep: {A#x: 0, A#y: 0}, unless: {A#z: 0}}
+""")
+    texts = [f"{'X ' * steps} tokens(A) == {left}" for steps in range(5) for left in range(4)]
+    answers = ask(slot_task(model, *(query(model, "ltl", text) for text in [*texts, "F G deadlock"])))
+    assert [answer.holds for answer in answers] == [max(3 - n, 0) == left for n in range(5) for left in range(4)] + [
+        True
+    ]
+    assert all(replay(model, answer.path).deadlock for answer in answers if not answer.holds)
+
+
+def test_a_step_that_changes_nothing_is_a_step_and_makes_a_loop():
+    model = loads("places: {a: 1}\ntransitions: {once: a ->}\nrules: {idle: {when: tokens(a) == 0}}")
+    live, dies = ask(slot_task(model, DEADLOCK_FREE, query(model, "ltl", "F deadlock")))
+    trace = replay(model, dies.path)
+    assert live.holds and {step.name for step in trace.steps[trace.loop :]} == {"idle"}
+
+
+@ORDERS
+def test_a_model_without_steps_has_one_state_and_an_empty_trail(order):
+    count, deadlock = ask(slot_task(Model(Net((), ())), COUNT, DEADLOCK_FREE, order=order))
+    assert (count.states, deadlock.holds, deadlock.path.hops) == (1, False, ())
+
+
+@pytest.mark.parametrize(
+    ("rule", "overflow", "steps"),
+    [
+        ("{create: {New: 0}}", pool_overflow("New", "grow"), 2),
+        ("{create: {t: a ->}}", Overflow("copies", "'t' at one place"), 3),
+        ("{update: {b: 2 * b + 1}}", Overflow("tokens", "'b'"), 8),
+    ],
+)
+def test_a_cut_off_names_its_bound_and_is_no_deadlock(rule, overflow, steps):
+    model = loads(f"places: {{a: 0, b: 0}}\nrules: {{grow: {rule}}}")
+    worst, best = (Query("invariant", assuming(f.Enabled(), best)) for best in (False, True))
+    count, cut, live = ask(slot_task(model, COUNT, worst, best, bounds=Bounds(2, 3, 255)))
+    assert (count.states, count.overflow, live.holds) == (None, overflow, True)
+    assert (len(replay(model, cut.path).steps), cut.path.overflow) == (steps, overflow)
+
+
+def test_a_bound_that_the_user_fixed_counts_even_where_a_larger_one_is_proved():
+    model = loads("places: {a: {capacity: 9}}\nrules: {fill: {move: -> a}}")
+    (count,) = ask(slot_task(model, COUNT, bounds=Bounds(1, 1, 4, frozenset({"tokens"}))))
+    assert count.overflow == Overflow("tokens", "'a'")
+
+
+def test_more_statements_than_one_d_step_holds():
+    size = 220
+    places = ", ".join(f"p{n}: {int(n == 0)}" for n in range(size + 1))
+    transitions = ", ".join(f"t{n}: p{n} -> p{n + 1}" for n in range(size))
+    model = loads(f"places: {{{places}}}\ntransitions: {{{transitions}}}")
+    assert emit(slot_task(model, COUNT)).count("d_step") > 3
+    assert_agreement(model, "enabled", f"enabled | tokens(p{size}) == 1")
+
+
+def test_names_stay_names():
+    places = tuple(Place(f"{name}{n}", name, n) for name in NAMES for n in range(2))
+    moves = [Transition("t", name, (Arc(f"{name}1", "input"), Arc(f"{name}0", "output"))) for name in NAMES[:3]]
+    rules = [
+        Rule(t.name, Net(places[2 * n : 2 * n + 2], ()), Net(places[2 * n : 2 * n + 2], (t,)))
+        for n, t in enumerate(moves)
+    ]
+    model = Model(Net(places, ()), tuple(replace(rule, nacs=(rule.right,)) for rule in rules))
+    moved = f.Compare(f.Sum(((1, f.Quantity("transitions", f.Selection(tuple(NAMES[:3])))),)), "<", f.Sum((), 3))
+    count, answer = ask(slot_task(model, COUNT, Query("invariant", moved, "*/")))
+    assert count.states == len(reachable_states(model))
+    assert {step.name for step in replay(model, answer.path).steps} <= set(NAMES[:3])
+
+
+@pytest.mark.parametrize(("change", "stop"), [({"output": "fire_t\n"}, "error"), ({"stop": "timeout"}, "timeout")])
+def test_a_replay_that_does_not_end_well_is_no_verdict(change, stop):
+    def fault(_, argv, outcome):
+        return replace(outcome, **change) if "-S" in argv else None
+
+    (answer,) = ask(slot_task(loads("places: {a: 1}\ntransitions: {t: a ->}"), DEADLOCK_FREE), fault)
+    assert (answer.holds, answer.stop) == (None, stop)
+
+
+def test_what_would_overflow_an_int_is_refused():
+    model = loads(f"places: {{a: {2**30}, b: {2**30}}}\nrules: {{r: {{update: {{a: a + b}}}}}}")
+    with pytest.raises(Unsupported, match="too few"):
+        emit(slot_task(model, COUNT))
+
+
+def test_the_text_grows_with_the_rules_and_not_with_the_pools():
+    small, large = (emit(model_task(philosophers(n), COUNT, bounds=Bounds(n, 1, n))) for n in (5, 100))
+    assert small.count(";") == large.count(";") and len(large) < 1.1 * len(small)
+
+
+def test_slots_are_chosen_where_listing_would_be_large():
+    workers = rpnx.load(ROOT / "examples/workers.yaml")
+    assert "wrapped" in emit(model_task(philosophers(4), COUNT))
+    assert "wrapped" in rpnx.translate(workers, "spin", options=SLOTS)
+    assert "wrapped" not in rpnx.translate(workers, "spin")
+    assert "wrapped" not in emit(model_task(ring_r2(200), COUNT))
+
+
+def test_a_rule_that_is_too_long_for_loops_is_listed_after_all():
+    created = ", ".join(f"q{n}: 0" for n in range(700))
+    model = loads(f"places: {{a: 1}}\nrules: {{r: {{move: a ->, create: {{{created}}}}}}}")
+    with pytest.raises(Unsupported, match="d_step"):
+        emit(slot_task(model, COUNT))
+    assert "d_step" in emit(model_task(model, COUNT))
+
+
+def test_the_commands_in_the_header_check_each_property_and_print_a_trail():
+    model = philosophers(3)
+    text = emit(slot_task(model, query(model, "ltl", "G F enabled"), query(model, "invariant", "places(Fork) < 3")))
+    commands = re.findall(r"^ \*   (\S.*)", text.partition("*/")[0], re.M)
+    *reports, trail = by_hand(text, [*commands, "./pan -S -N query_2"])
+    assert [re.search(r"errors: (\d)", report)[1] for report in reports] == ["0", "1"]
+    assert re.search(r"^apply_join( \d)+$", trail, re.M)
+
+
+@settings(max_examples=3)
+@given(st.data())
+def test_generated_models_agree_with_builtin(data):
+    model = data.draw(strategies.models())
+    asked = [f.DEADLOCK_FREE, *(data.draw(strategies.properties(model, kind)) for kind in ("invariant", "ltl"))]
+    limits = {"checkers": ["builtin", "spin"], "pool": 2, "max_tokens": 4, "timeout": 10, "options": SLOTS}
+    report = rpnx.check(model, asked, **limits)
+    assert report.exit_code in (0, 1, 3), report
