@@ -16,6 +16,7 @@ from rpnx.ir.formula import TRUE, Formula
 from rpnx.ir.model import Model
 from rpnx.ir.trace import Path
 from rpnx.lowering.system import System
+from rpnx.lowering.traits import Traits
 
 Logic = Literal["invariant", "ltl", "ctl", "count"]
 Stop = Literal["timeout", "memory", "incomplete", "unsupported", "error"]
@@ -157,6 +158,18 @@ def counts_classes(task: Task) -> bool:
     return task.setting({"count": COUNTED}, "count") == "up-to-isomorphism"
 
 
+class Strengths(NamedTuple):
+    """What `auto` knows of a checker."""
+
+    method: str
+    """Of the checkers with one method, one that uses every core makes the others needless."""
+    chance: Callable[[Traits, Logic], float]
+    """From 0 to 1: how likely it is to answer about such a model, and soon. docs/checking.md says what follows."""
+    every_core: bool = False
+    gain: str | None = None
+    """What it does for a user, to be said to one who lacks its tools."""
+
+
 @dataclass(frozen=True)
 class Backend:
     """Each checker's folder defines one, as `BACKEND`, and has a line in `rpnx.backends.registry`."""
@@ -172,6 +185,8 @@ class Backend:
     options: Mapping[str, Option] = field(default_factory=dict)
     image: str | None = None
     """The folder of `containers/` whose image has its tools. Without one, it always runs on this machine."""
+    strengths: Strengths | None = None
+    """Without them, it runs only when it is named."""
 
     def check_option(self, name: str, value: str) -> None:
         if name not in self.options:

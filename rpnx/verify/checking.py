@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from threading import Event
 
 from rpnx.backends import registry
+from rpnx.backends.contract import Logic
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
 from rpnx.verify.bounds import refinement
 from rpnx.verify.obligations import Obligation, obligation
 from rpnx.verify.portfolio import choice, scheduling
-from rpnx.verify.portfolio.crew import A
+from rpnx.verify.portfolio.crew import A, Work
+from rpnx.verify.portfolio.race import race
 from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
@@ -53,14 +55,7 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
         numbered = dict(enumerate(obligations))
         runs = _shallow(prepared, numbered, lambda run: refinement.Refinement(run).decide(numbered), Run)
         left = {key: asked.logic for key, asked in enumerate(obligations) if key not in runs}
-        entrants = [
-            (name, [key for key, logic in left.items() if logic in registry.backend(name).logics])
-            for name in (choice.portfolio(prepared, left.values()) if left else ())
-        ]
-        runs |= {
-            key: _worth_showing(found, warnings)
-            for key, found in scheduling.race(entrants, work, settings, Run).items()
-        }
+        runs |= _raced(prepared, left, registry.CHECKERS, work, Run, warnings) if left else {}
     results = [_result(prepared, asked, obligations[key], runs.get(key, [])) for key, asked in enumerate(properties)]
     return Report(model, tuple(results), tuple(dict.fromkeys(warnings)))
 
@@ -70,8 +65,9 @@ def count_states(
 ) -> StateCount:
     names = choice.named(checkers)
     registry.check_options(settings.options)
+    able = names or list(registry.CHECKERS)
     if up_to_isomorphism:
-        able = [name for name in names or registry.CHECKERS if "count" in registry.backend(name).options]
+        able = [name for name in able if "count" in registry.backend(name).options]
         classes = {name: {**settings.options.get(name, {}), "count": "up-to-isomorphism"} for name in able}
         settings = replace(settings, options={**settings.options, **classes})
     prepared = PreparedModel(model, settings, () if up_to_isomorphism else None)
@@ -95,8 +91,7 @@ def count_states(
     else:
         runs = _shallow(prepared, [0], lambda run: [(0, refinement.count(run))], Count).get(0, [])
         if not runs:
-            entrants = [(name, [0]) for name in choice.portfolio(prepared, ["count"])]
-            runs = _worth_showing(scheduling.race(entrants, work, settings, Count)[0], warnings)
+            runs = _raced(prepared, {0: "count"}, able, work, Count, warnings).get(0, [])
     return StateCount(tuple(runs), tuple(warnings))
 
 
@@ -120,6 +115,21 @@ def _shallow(
     brief = replace(settings, timeout=settings.timeout * _SHALLOW_SHARE)
     attempts = scheduling.run_all([SHALLOW.name], keys, work, brief, kind)
     return {key: found for key, found in attempts.items() if found and found[0].stop in CONCLUSIVE}
+
+
+def _raced(
+    prepared: PreparedModel,
+    logics: Mapping[int, Logic],
+    among: Iterable[str],
+    work: Work[A],
+    kind: type[A],
+    warnings: list[str],
+) -> dict[int, list[A]]:
+    entrants, lacked = choice.entrants(prepared, logics, among)
+    attempts = race(entrants, work, prepared.settings, kind)
+    answered = all(found and found[-1].stop in CONCLUSIVE for found in attempts.values())
+    warnings += choice.advice_on(prepared, lacked, answered)
+    return {key: _worth_showing(found, warnings) for key, found in attempts.items()}
 
 
 def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:

@@ -2,16 +2,25 @@
 
 from dataclasses import replace
 
-from rpnx.backends.builtin import driver, job, shallow
-from rpnx.backends.contract import Backend
+from rpnx.backends.builtin import job
+from rpnx.backends.contract import Backend, Logic, Strengths
+from rpnx.backends.deferred import deferred
+from rpnx.lowering.traits import Traits
+
+
+def _chance(traits: Traits, _: Logic) -> float:
+    """It is slow, but starts at once, and with nauty it searches up to isomorphism."""
+    return 0.72 if traits.symmetric and job.has_nauty() else 0.5
+
 
 BACKEND = Backend(
-    "builtin",
-    frozenset({"invariant", "ltl", "ctl", "count"}),
-    ("python",),
-    driver.answer,
+    name="builtin",
+    logics=frozenset({"invariant", "ltl", "ctl", "count"}),
+    tools=("python",),
+    answer=deferred(f"{__name__}.driver", "answer"),
     options=job.OPTIONS,
+    strengths=Strengths("breadth-first search", _chance),
 )
 
-SHALLOW = replace(BACKEND, tools=(), answer=shallow.answer)
-"""What `auto` tries before it starts any process."""
+SHALLOW = replace(BACKEND, tools=(), answer=deferred(f"{__name__}.shallow", "answer"))
+"""What `auto` tries before it starts any tool."""

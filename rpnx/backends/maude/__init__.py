@@ -1,10 +1,22 @@
 """Maude: the model's rules as rewrite rules, whose matches Maude finds itself. See docs/backends/maude.md."""
 
-from rpnx.backends.contract import Backend, Target
-from rpnx.backends.maude.checking import answer
-from rpnx.backends.maude.program import emit
+from rpnx.backends.contract import Backend, Logic, Strengths, Target
+from rpnx.backends.deferred import deferred
+from rpnx.lowering.traits import Traits
 
-__all__ = ["BACKEND", "TARGET", "emit"]
 
-BACKEND = Backend("maude", frozenset({"invariant", "ltl", "count"}), ("maude",), answer, image="maude")
+def _chance(traits: Traits, _: Logic) -> float:
+    """It needs no listing, and matches faster than Python."""
+    return 0.55 if traits.listable < 1 else 0.25
+
+
+emit = deferred(f"{__name__}.program", "emit")
+BACKEND = Backend(
+    name="maude",
+    logics=frozenset({"invariant", "ltl", "count"}),
+    tools=("maude",),
+    answer=deferred(f"{__name__}.checking", "answer"),
+    image="maude",
+    strengths=Strengths("breadth-first search", _chance),
+)
 TARGET = Target(emit, BACKEND.logics, needs_bounds=False, checker=BACKEND.name)

@@ -1,16 +1,29 @@
 """The native checker: the slot tables and search plans as C, linked with a search that runs on every core."""
 
-from rpnx.backends.contract import Backend, Target
-from rpnx.backends.native.driver import answer
+from rpnx.backends.contract import Backend, Logic, Strengths, Target
+from rpnx.backends.deferred import deferred
 from rpnx.backends.native.options import OPTIONS
-from rpnx.backends.native.program import emit
+from rpnx.lowering.traits import Traits
 
+
+def _chance(traits: Traits, _: Logic) -> float:
+    """Nothing in a model hinders it. Only where diagrams and equations work well do they reach further."""
+    return 0.9 if traits.grows or traits.moves_heaps or traits.listable < 1 else 0.6
+
+
+emit = deferred(f"{__name__}.program", "emit")
 BACKEND = Backend(
     name="native",
     logics=frozenset({"invariant", "ltl", "ctl", "count"}),
     tools=("cc",),
-    answer=answer,
+    answer=deferred(f"{__name__}.driver", "answer"),
     options=OPTIONS,
     image="spin",
+    strengths=Strengths(
+        "breadth-first search",
+        _chance,
+        every_core=True,
+        gain="searches about a hundred times as fast as builtin, on every core",
+    ),
 )
 TARGET = Target(emit, BACKEND.logics, needs_bounds=False, checker=BACKEND.name)

@@ -1,18 +1,26 @@
 """NuSMV: guarded steps or slot tables as a transition relation, checked with decision diagrams."""
 
-from rpnx.backends.contract import Backend, Target
-from rpnx.backends.nusmv.choice import answer, emit
+from rpnx.backends.contract import Backend, Logic, Strengths, Target
+from rpnx.backends.deferred import deferred
 from rpnx.backends.nusmv.options import OPTIONS
+from rpnx.lowering.traits import Traits
 
-__all__ = ["BACKEND", "TARGET", "emit"]
 
+def _chance(traits: Traits, logic: Logic) -> float:
+    """Nothing else takes temporal formulas on diagrams, and it copes with pools better than saturation does."""
+    suited = 0.7 if traits.grows else 0.8 if logic in ("ltl", "ctl") else 0.55
+    return suited * traits.listable * (0.5 if traits.moves_heaps else 1)
+
+
+emit = deferred(f"{__name__}.choice", "emit")
 BACKEND = Backend(
     name="nusmv",
     logics=frozenset({"invariant", "ltl", "ctl", "count"}),
     tools=("nusmv",),
-    answer=answer,
+    answer=deferred(f"{__name__}.choice", "answer"),
     needs_bounds=True,
     options=OPTIONS,
     image="nusmv",
+    strengths=Strengths("binary diagrams", _chance),
 )
 TARGET = Target(emit, BACKEND.logics, checker=BACKEND.name)

@@ -1,10 +1,22 @@
 """Proofs of invariants without a search: Z3 on the place invariants and the state equation of the guarded steps."""
 
-from rpnx.backends.contract import Backend, Target
-from rpnx.backends.smt.checking import answer
-from rpnx.backends.smt.emitter import emit
+from rpnx.backends.contract import Backend, Logic, Strengths, Target
+from rpnx.backends.deferred import deferred
+from rpnx.lowering.traits import Traits
 
-__all__ = ["BACKEND", "TARGET", "emit"]
 
-BACKEND = Backend("smt", frozenset({"invariant"}), ("z3",), answer, needs_bounds=True)
+def _chance(traits: Traits, _: Logic) -> float:
+    """It proves or gives up quickly, and nothing else settles an infinite model, so it is always worth a try."""
+    return max(0.35, (0.5 if traits.moves_heaps else 0.75) * traits.listable)
+
+
+emit = deferred(f"{__name__}.emitter", "emit")
+BACKEND = Backend(
+    name="smt",
+    logics=frozenset({"invariant"}),
+    tools=("z3",),
+    answer=deferred(f"{__name__}.checking", "answer"),
+    needs_bounds=True,
+    strengths=Strengths("equations", _chance),
+)
 TARGET = Target(emit, BACKEND.logics, checker=BACKEND.name)

@@ -4,17 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from rpnx.backends.contract import Option
-from rpnx.backends.encoding import ENCODING
 from rpnx.backends.spin.claims import Claim
+from rpnx.backends.spin.options import OPTIONS
 from rpnx.backends.spin.output import FILE
 from rpnx.backends.spin.promela import STACK_FRAMES, Program
 
-OPTIONS = {
-    "encoding": ENCODING,
-    "search": Option("the search order for all but LTL, which needs dfs", ("auto", "dfs", "bfs")),
-    "optimise": Option("the C compiler's level of optimisation", ("auto", "0", "1", "2")),
-}
 _UNLIMITED_DEPTH = 2_000_000_000
 _PROGRESS_STATES = 50_000
 """After each so many states pan prints how far it is, and enlarges its hash table if that is full."""

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rpnx.backends import registry
-from rpnx.backends.contract import Logic
+from rpnx.backends.contract import Backend, Logic
 from rpnx.ir.errors import InputError, suggestion
-from rpnx.ir.model import Model
+from rpnx.lowering.traits import traits_of
+from rpnx.runners import notices
 from rpnx.runners.command import ToolError
+from rpnx.verify.portfolio.race import Entrant
 from rpnx.verify.running.prepared_model import PreparedModel
 
 ALL = ("maude", "spin", "nusmv", "builtin")
@@ -36,32 +37,41 @@ def insist_on(prepared: PreparedModel, checkers: Iterable[str]) -> None:
         raise ToolError("\n".join(problems))
 
 
-def portfolio(prepared: PreparedModel, logics: Iterable[Logic]) -> list[str]:
-    """The installed checkers that take one of these logics, the most promising first."""
-    wanted = set(logics)
-    order = _by_promise(prepared.model, wanted)
+def entrants(
+    prepared: PreparedModel, logics: Mapping[int, Logic], among: Iterable[str]
+) -> tuple[list[Entrant], Backend | None]:
+    """The installed checkers for these obligations, the most promising first; and one that is missed."""
+    backends = [backend for backend in map(registry.backend, among) if backend.logics.intersection(logics.values())]
     if prepared.settings.runner == "docker":
         # Whoever asks for containers is told when there are none, and is not quietly served without.
-        order = [name for name in order if registry.backend(name).image]
-        if all(prepared.missing(registry.backend(name)) for name in order):
-            insist_on(prepared, order)
-    backends = map(registry.backend, order)
-    return [backend.name for backend in backends if backend.logics & wanted and not prepared.missing(backend)]
+        backends = [backend for backend in backends if backend.image]
+        if all(map(prepared.missing, backends)):
+            insist_on(prepared, [backend.name for backend in backends])
+    traits = traits_of(prepared.model, prepared.up_to_isomorphism)
+    rated = [
+        (max(strengths.chance(traits, logic) for logic in backend.logics & set(logics.values())), backend, strengths)
+        for backend in backends
+        if (strengths := backend.strengths)
+    ]
+    rated.sort(key=lambda entry: -entry[0])
+    chosen: list[Entrant] = []
+    lacked = None
+    foremost: dict[str, Backend] = {}
+    for chance, backend, strengths in rated:
+        if prepared.missing(backend):
+            lacked = lacked or (backend if strengths.gain else None)
+            continue
+        keys = [key for key, logic in logics.items() if logic in backend.logics]
+        better = foremost.get(strengths.method)
+        superseded_by = better.name if better and backend.logics <= better.logics else None
+        chosen.append(Entrant(backend.name, keys, chance, strengths.every_core, superseded_by))
+        if strengths.every_core:
+            foremost.setdefault(strengths.method, backend)
+    return chosen, lacked
 
 
-def _by_promise(model: Model, logics: set[Logic]) -> list[str]:
-    """The first two start at once, so they differ in kind; `smt` proves or gives up quickly."""
-    if not model.naming.pools:
-        if logics & {"ltl", "ctl"}:
-            return ["nusmv", "spin", "builtin", "saturation", "smt", "maude"]
-        if any(rule.updates for rule in model.rules):  # moving whole heaps blunts both equations and diagrams
-            return ["spin", "smt", "saturation", "nusmv", "maude", "builtin"]
-        if model.rules:
-            return ["smt", "saturation", "spin", "builtin", "nusmv", "maude"]
-        return ["saturation", "smt", "spin", "nusmv", "builtin", "maude"]
-    # Created places can be wired to each other in so many ways that only matching as one goes keeps up.
-    created = {pool.place.name for pool in model.naming.pools.values()}
-    matched = (Counter(place.name for place in rule.left.places if place.name in created) for rule in model.rules)
-    if any(count > 1 for names in matched for count in names.values()):
-        return ["builtin", "maude", "smt", "nusmv", "spin", "saturation"]
-    return ["smt", "builtin", "nusmv", "spin", "maude", "saturation"]
+def advice_on(prepared: PreparedModel, lacked: Backend | None, answered: bool) -> list[str]:
+    """What a missing checker would gain. After an answer that is said only once, which the user folder remembers."""
+    if lacked is None or lacked.strengths is None or not (notices.is_new(lacked.name) or not answered):
+        return []
+    return [f"the checker {lacked.name} {lacked.strengths.gain}, but {prepared.missing(lacked)}"]

@@ -32,7 +32,8 @@ class PreparedModel:
         self.model = self.searched = model
         self.settings = settings
         self._runners: dict[str | None, Runner] = {None: runners.runner("local")}
-        if formulas is not None and "symmetry" not in settings.without and settings.pool is None:
+        self.up_to_isomorphism = formulas is not None and "symmetry" not in settings.without
+        if formulas is not None and self.up_to_isomorphism and settings.pool is None:
             self.searched = _with_interchangeable_places(model, formulas)
 
     def runner(self, backend: Backend) -> Runner:

@@ -1,0 +1,86 @@
+"""What can be measured on a model without a search, and tells which way of checking suits it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from math import prod
+from typing import NamedTuple
+
+from rpnx.ir.model import Model
+from rpnx.ir.net import Kind, Net, kind_of
+from rpnx.ir.rule import Rule
+from rpnx.lowering.census import take_census
+from rpnx.lowering.effort import size_of
+
+_GUESSED_POOL = 3
+_SHORT_LISTING, _LONG_LISTING = 2_000, 30_000
+_MATCHES_PER_NODE_AND_ARC = 10
+
+
+class Traits(NamedTuple):
+    grows: bool
+    """Rules create places."""
+    symmetric: bool
+    """They do, and the question may be answered up to isomorphism, which then saves nearly all states."""
+    moves_heaps: bool
+    """A rule moves all the tokens of a place. That blunts equations and diagrams, which like local, fixed changes."""
+    listable: float
+    """How well the matches can be listed in advance: 1 with ease, 0.5 with effort, 0.1 hardly."""
+
+
+def traits_of(model: Model, up_to_isomorphism: bool) -> Traits:
+    grows = bool(model.naming.pools)
+    excess = estimated_matches(model) - _MATCHES_PER_NODE_AND_ARC * size_of(model) if model.rules else 0
+    listable = 1 if excess <= _SHORT_LISTING else 0.5 if excess <= _LONG_LISTING else 0.1
+    return Traits(grows, grows and up_to_isomorphism, any(rule.updates for rule in model.rules), listable)
+
+
+def estimated_matches(model: Model) -> int:
+    """Roughly how many matches can ever exist.
+
+    Where the same places stay neighbours, one place fixes the match of its connected part. Where rules make new
+    neighbours, every place can be any of its kind.
+    """
+    places = _places_by_kind(model)
+    rewired = any(_makes_neighbours(rule, places) for rule in model.rules)
+
+    def matches(left: Net) -> int:
+        choices = {place.id: places[kind_of(place)] for place in left.places}
+        if rewired:
+            return prod(choices.values())
+        several = {place for place in choices if choices[place] > 1}
+        return prod(max(map(choices.__getitem__, part)) for part in _parts(left, several))
+
+    return sum(matches(rule.left) for rule in model.rules)
+
+
+def _places_by_kind(model: Model) -> Counter[Kind]:
+    places = Counter(map(kind_of, model.net.places))
+    if pools := model.naming.pools:
+        slots = take_census(model).slots
+        for number, pool in pools.items():
+            places[kind_of(pool.place)] += slots.get(number, _GUESSED_POOL)
+    return places
+
+
+def _makes_neighbours(rule: Rule, places: Mapping[Kind, int]) -> bool:
+    """A place that is alone of its kind does not count, nor do places that are all created together."""
+    joined = [{arc.place for arc in transition.arcs} for transition in rule.left.transitions]
+    for transition in rule.right.transitions:
+        ends = {arc.place for arc in transition.arcs if places[kind_of(rule.right.place[arc.place])] > 1}
+        if len(ends) > 1 and not ends.isdisjoint(rule.left.place) and not any(ends <= others for others in joined):
+            return True
+    return False
+
+
+def _parts(net: Net, places: set[str]) -> Iterator[set[str]]:
+    """These places, in the groups that the net's transitions connect."""
+    part_of = {place: {place} for place in places}
+    for transition in net.transitions:
+        parts = sorted((part_of[arc.place] for arc in transition.arcs if arc.place in places), key=len)
+        for part in parts[:-1]:
+            if part is not parts[-1]:
+                parts[-1].update(part)
+                part_of.update(dict.fromkeys(part, parts[-1]))
+    yield from {id(part): part for part in part_of.values()}.values()
