@@ -1,7 +1,8 @@
 """Generated models on every checker: the long form of tests/test_agreement.py. Exits 1 if anything is wrong.
 
-One batch in ten has models that grow without end, which are checked within fixed bounds; one in ten has every
-optimisation switched off.
+Of ten batches, three have models of over 1,000 states whose rules wire created places together, one has models that
+grow without end and are checked within fixed bounds, and one has every optimisation switched off. SPIN and NuSMV run
+in both encodings; `native` runs on one thread, and on three under the thread sanitizer.
 """
 
 from __future__ import annotations
@@ -14,24 +15,25 @@ from itertools import count
 from typing import Any
 
 from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis.strategies import SearchStrategy
 
 from rpnx.backends.registry import CHECKERS
 from rpnx.frontends.yaml import write_model
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.techniques import TECHNIQUES
-from tests.agreement import OUT_OF_TIME, cases, faults
+from tests.agreement import OUT_OF_TIME, cases, faults, large_cases
 
-_BATCH = 20
+_BATCH = 10
 _SECONDS = 15
 
 
-def generate(start: int, finite: bool) -> list[Any]:
+def generate(start: int, strategy: SearchStrategy[Any]) -> list[Any]:
     found: list[Any] = []
 
     @seed(start)
     @settings(max_examples=_BATCH, phases=[Phase.generate], deadline=None, suppress_health_check=list(HealthCheck))
-    @given(cases(finite))
+    @given(strategy)
     def collect(case: Any) -> None:
         found.append(case)
 
@@ -57,7 +59,8 @@ def features(model: Model) -> set[str]:
 def examine(start: int, checkers: list[str]) -> list[tuple[Model, int | None, list[str]]]:
     """One batch of models, each with its number of states and its faults."""
     limits = {"timeout": _SECONDS, "without": TECHNIQUES if start % 10 == 4 else ()}
-    return [(*case[:2], list(faults(*case, checkers, **limits))) for case in generate(start, start % 10 != 9)]
+    strategy = large_cases() if start % 10 in (1, 3, 7) else cases(finite=start % 10 != 9)
+    return [(*case[:2], list(faults(*case, checkers, "thread", **limits))) for case in generate(start, strategy)]
 
 
 def main() -> None:
@@ -87,6 +90,7 @@ def main() -> None:
         f"{len(sizes)} models, {len(sizes) - len(finite)} of them growing; {wrong} with faults, {slow} with a time-out"
     )
     print(f"states of the finite ones: median {finite[len(finite) // 2]}, most {finite[-1]}")
+    print(f"with over 1,000 states: {sum(states > 1000 for states in finite)}")
     print(dict(sorted(Counter(feature for model in sizes for feature in features(model)).items())))
     sys.exit(wrong > 0)
 

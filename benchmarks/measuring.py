@@ -6,7 +6,7 @@ import json
 import os
 import platform
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,9 @@ SHARED = Path(os.environ.get("RPNX_SHARED", ROOT.parent / "shared"))
 """The folder with the paper, the baselines and the contest's nets. They are other people's, and not in this project."""
 
 GIB = 2**30
+Row = tuple[object, ...]
+
+_SHORT = 5.0
 
 
 def insist_on_shared() -> None:
@@ -38,10 +41,31 @@ def rpnx(folder: Path, *arguments: object, seconds: float = 900, memory: int = 1
     return run(folder, Path(sys.executable).with_name("rpnx"), *arguments, seconds=seconds, memory=memory)
 
 
+def median(measure: Callable[[], Outcome]) -> Outcome:
+    """The median of five runs; a single run if that takes long."""
+    first = measure()
+    if first.seconds > _SHORT or first.stop != "exit":
+        return first
+    return sorted([first, *(measure() for _ in range(4))], key=lambda outcome: outcome.seconds)[2]
+
+
+def met(condition: bool) -> str:
+    return "met" if condition else "**missed**"
+
+
 def document(outcome: Outcome) -> dict[str, Any]:
     """What `--json` printed, among the warnings and progress lines; empty if the command was stopped."""
     start = outcome.output.find('{\n  "version"')
     return json.JSONDecoder().raw_decode(outcome.output[start:])[0] if start >= 0 else {}
+
+
+def answer_of(outcome: Outcome) -> tuple[str, str]:
+    """The count or the verdicts that `--json` printed, and who gave them."""
+    found = document(outcome)
+    results = found.get("results", [found])
+    answers = (r.get("verdict") or (f"{r['states']:,}" if r.get("states") else "unknown") for r in results)
+    checkers = (attempt["checker"] for result in results for attempt in result.get("runs", ()))
+    return ", ".join(dict.fromkeys(answers)), ", ".join(dict.fromkeys(checkers))
 
 
 def family(folder: Path, name: str, size: int) -> list[object]:

@@ -6,63 +6,30 @@ Every figure is a whole command in a new process, on a machine that should be ot
 from __future__ import annotations
 
 import argparse
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from pathlib import Path
 
+from benchmarks import baselines, changing
 from benchmarks.measuring import (
     GIB,
     SHARED,
-    document,
+    Row,
+    answer_of,
     family,
     insist_on_shared,
+    median,
     megabytes,
+    met,
     print_machine,
     print_table,
     rpnx,
-    run,
 )
 from rpnx.backends.registry import CHECKERS, TARGETS
-from rpnx.runners.command import Outcome
 
-Row = tuple[object, ...]
-
-_SHORT = 5.0
 _LIMIT = 60
 _CONTEST = ("Kanban-PT-00020", "FMS-PT-00020", "Philosophers-PT-000020", "Eratosthenes-PT-050")
 _AUTO = [("ring-r1", 1000), ("ring-r2", 18), ("workers", 10), ("mesh", 5), ("philosophers", 5), ("production-line", 20)]
-
-
-def median(measure: Callable[[], Outcome]) -> Outcome:
-    """The median of five runs; a single run if that takes long."""
-    first = measure()
-    if first.seconds > _SHORT or first.stop != "exit":
-        return first
-    return sorted([first, *(measure() for _ in range(4))], key=lambda outcome: outcome.seconds)[2]
-
-
-def met(condition: bool) -> str:
-    return "met" if condition else "**missed**"
-
-
-def _baseline(folder: Path, name: str, size: int) -> Outcome:
-    text = run(folder, sys.executable, SHARED / "tools" / "baselines.py", name, size).output
-    (folder / "baseline").write_text(text)
-    if name.startswith("paper"):
-        outcome = run(folder, "maude", "-no-banner", "-batch", "baseline")
-        assert ("counterexample(" if name == "paper-r1" else "result Bool: true") in outcome.output, outcome.output
-        return outcome
-    if name == "smv-r2":
-        outcome = median(lambda: run(folder, "nusmv", "baseline"))
-        assert "is true" in outcome.output, outcome.output
-        return outcome
-    # The depth and the hash table are just large enough for ring-r2 of 18.
-    commands = ("spin -a baseline", "cc -O2 -DSAFETY -DNOREDUCE -o pan pan.c", "./pan -m4000000 -w23")
-    outcomes = [run(folder, *command.split()) for command in commands]
-    assert "errors: 0" in outcomes[-1].output and "too small" not in outcomes[-1].output, outcomes[-1].output
-    return replace(outcomes[-1], seconds=sum(outcome.seconds for outcome in outcomes))
 
 
 def ratios(folder: Path) -> Iterator[Row]:
@@ -74,7 +41,7 @@ def ratios(folder: Path) -> Iterator[Row]:
     ):
         asked = ["--ltl", "[]<> enabled"] if checker == "maude" else []
         arguments = ["check", *family(folder, name, size), *asked, "--with", checker]
-        theirs = _baseline(folder, baseline, size)
+        theirs = baselines.timed(folder, baseline, size)
         ours = median(lambda: rpnx(folder, *arguments))  # noqa: B023  # called at once
         assert ours.code == (name == "ring-r1"), ours.output
         ratio = theirs.seconds / ours.seconds
@@ -119,10 +86,7 @@ def sizes(folder: Path) -> Iterator[Row]:
         ]
     for title, files, asked in questions:
         outcome = rpnx(folder, *asked, *files, "--json", seconds=_LIMIT, memory=4 * GIB)
-        found = document(outcome)
-        result = found["results"][0] if "results" in found else found
-        answer = result.get("verdict") or (f"{result['states']:,}" if result.get("states") else "unknown")
-        by = ", ".join(attempt["checker"] for attempt in result.get("runs", ()))
+        answer, by = answer_of(outcome)
         yield (
             title,
             f"`{' '.join(asked)}`",
@@ -147,6 +111,12 @@ def translation(folder: Path) -> Iterator[Row]:
 
 _TABLES: dict[str, tuple[Callable[[Path], Iterator[Row]], tuple[str, ...]]] = {
     "ratios": (ratios, ("model", "checker", "baseline", "rpnx", "times faster", "target")),
+    "philosophers": (
+        changing.philosophers,
+        ("seats", "states", "checker", "baseline", "rpnx", "times faster", "target"),
+    ),
+    "classes": (changing.classes, ("model", "classes", "the first release", "rpnx", "times faster", "target")),
+    "case-studies": (changing.case_studies, ("model", "question", "answer", "by", "time", "memory", "60 s, 4 GB")),
     "auto": (auto, ("model", "best single checker", "`auto`", "within 1.5 times and 0.3 s")),
     "sizes": (sizes, ("model", "question", "answer", "by", "time", "memory", "60 s, 4 GB")),
     "translation": (translation, ("target", "ring of 1,000", "ring of 10,000", "factors")),
@@ -160,6 +130,7 @@ def main() -> None:
     insist_on_shared()
     print_machine()
     with tempfile.TemporaryDirectory() as folder:
+        rpnx(Path(folder), "states", *family(Path(folder), "mesh", 2), "--with", "native")  # compiles the runtime
         for name in names:
             rows, header = _TABLES[name]
             print_table(header, rows(Path(folder)))

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 import rpnx
 from rpnx.ir.techniques import TECHNIQUES
-from tests.agreement import cases, faults
+from tests.agreement import cases, faults, large_cases
 from tests.needs import require_checker
 
-CHECKERS = ["builtin", "maude", "spin", "nusmv", "smt", "saturation"]
+CHECKERS = ["builtin", "maude", "spin", "nusmv", "smt", "saturation", "native"]
 
 
 def ready():
@@ -20,7 +20,14 @@ def ready():
 @given(cases())
 def test_all_checkers_agree_on_finite_models(case):
     ready()
-    assert list(faults(*case, CHECKERS)) == []
+    assert list(faults(*case, CHECKERS, "address")) == []
+
+
+@settings(max_examples=6)
+@given(large_cases())
+def test_the_explicit_checkers_agree_on_thousands_of_states(case):
+    ready()
+    assert list(faults(*case, ["builtin", "native"], "address")) == []
 
 
 @settings(max_examples=4)

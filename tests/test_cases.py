@@ -9,7 +9,7 @@ from tests.needs import SHARED, needs_shared, require_checker
 
 pytestmark = needs_shared
 
-CHECKERS = ["builtin", "maude", "spin", "nusmv"]
+CHECKERS = ["builtin", "maude", "spin", "nusmv", "native"]
 CONTEST = SHARED / "corpus" / "mcc"
 
 
@@ -31,7 +31,7 @@ def load_case(name):
 def test_every_property_of_every_case(name, checker):
     require_checker(checker)
     model, case = load_case(name), CASES[name]
-    known = [p for p in case["properties"] if p["kind"] != "ctl" or checker in ("builtin", "nusmv")]
+    known = [p for p in case["properties"] if p["kind"] != "ctl" or checker not in ("maude", "spin")]
     asked = [rpnx.DEADLOCK_FREE, *(rpnx.parse_property(model, p["kind"], p["formula"]) for p in known)]
     report = rpnx.check(model, asked, checkers=checker, timeout=300)
     wanted = [case["deadlock_free"], *(p["holds"] for p in known)]
@@ -40,8 +40,8 @@ def test_every_property_of_every_case(name, checker):
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_state_count_of_every_case(name):
-    # Without symmetry, four philosophers have thousands of rule steps, which is too slow here for the lowered checkers.
-    checkers = ["builtin", "maude"] if name == "philosophers-4" else [*CHECKERS, "saturation"]
+    # Without symmetry, four philosophers have thousands of rule steps, which saturation would have to list.
+    checkers = CHECKERS if name == "philosophers-4" else [*CHECKERS, "saturation"]
     for checker in checkers:
         require_checker(checker)
     count = rpnx.states(load_case(name), checkers=checkers, timeout=300)

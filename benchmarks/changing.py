@@ -1,0 +1,87 @@
+"""The speed targets on nets whose rules create places and wire them to each other."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from benchmarks import baselines
+from benchmarks.measuring import GIB, ROOT, SHARED, Row, answer_of, family, median, megabytes, met, rpnx, run
+
+_FIRST_RELEASE = "9a84443"
+_MODELS = Path(__file__).with_name("models")
+_RING = SHARED / "models" / "ring-mutex.yaml"
+_CLASSES = ("states", "--up-to-isomorphism")
+_PATIENT = ("--timeout", 900, "--json")
+
+
+def philosophers(folder: Path) -> Iterator[Row]:
+    for seats, states, targets in ((5, "388,539", {"auto": 1, "spin": 0.2}), (6, "19,123,684", {"auto": 1})):
+        theirs = baselines.timed(folder, "promela-philosophers", seats)
+        for checker, times in targets.items():
+            arguments = ("states", *family(folder, "philosophers", seats), "--with", checker, *_PATIENT)
+            ours = median(partial(rpnx, folder, *arguments, memory=4 * GIB))
+            assert answer_of(ours)[0] == states, ours.output
+            ratio = theirs.seconds / ours.seconds
+            figures = (f"{outcome.seconds:.1f} s, {megabytes(outcome)}" for outcome in (theirs, ours))
+            yield seats, states, checker, *figures, f"{ratio:.1f}", f"{times}: {met(ratio >= times)}"
+
+
+def classes(folder: Path) -> Iterator[Row]:
+    release = _first_release(folder)
+    models: list[tuple[str, list[object]]] = [
+        ("philosophers of 20", family(folder, "philosophers", 20)),
+        ("workers of 30", family(folder, "workers", 30)),
+        ("ring-mutex of 10", [_RING, "--set", "P=10"]),
+        ("tree of 10", [_MODELS / "tree.yaml", "--set", "NODES=10"]),
+        ("overlay of 7", [_MODELS / "overlay.yaml", "--set", "PEERS=7"]),
+        ("cases of 9", [_MODELS / "cases.yaml", "--set", "CASES=9"]),
+    ]
+    for title, files in models:
+        theirs = run(
+            release, "env", f"PYTHONPATH={release}", sys.executable, "-m", "rpnx", *_CLASSES, *files, *_PATIENT
+        )
+        ours = median(partial(rpnx, folder, *_CLASSES, *files, *_PATIENT))
+        count = answer_of(ours)[0]
+        assert count == answer_of(theirs)[0] != "unknown", (theirs.output, ours.output)
+        ratio = theirs.seconds / ours.seconds
+        yield (
+            title,
+            count,
+            f"{theirs.seconds:.1f} s",
+            f"{ours.seconds:.2f} s",
+            f"{ratio:.0f}",
+            f"25: {met(ratio >= 25)}",
+        )
+
+
+def case_studies(folder: Path) -> Iterator[Row]:
+    (lines := folder / "lines.yaml").write_text(run(folder, sys.executable, SHARED / "tools" / "lines.py", 16).output)
+    process, table = SHARED / "models" / "cyclic-process.yaml", ROOT / "examples" / "philosophers.yaml"
+    questions: list[tuple[str, list[object], tuple[str, ...], str]] = [
+        ("philosophers of 4", family(folder, "philosophers", 4), ("states", "--with", "nusmv"), "11,771"),
+        ("lines of 16", [lines], _CLASSES, "430,592"),
+        ("ring-mutex of 15", [_RING, "--set", "P=15"], _CLASSES, "98,298"),
+        ("cyclic process with 7 edits", [process, "--set", "EDITS=7"], ("check", "--deadlock-free"), "holds"),
+        ("philosophers of 26, four properties", [table, "--set", "SEATS=26"], ("check",), "holds"),
+    ]
+    for title, files, asked, expected in questions:
+        outcome = rpnx(folder, *asked, *files, "--json", seconds=60, memory=4 * GIB)
+        answer, by = answer_of(outcome)
+        figures = f"{outcome.seconds:.1f} s", megabytes(outcome)
+        yield title, f"`{' '.join(asked)}`", answer, by, *figures, met(answer == expected)
+
+
+def _first_release(folder: Path) -> Path:
+    """From this checkout's history, with its bytecode compiled."""
+    (release := folder / "release").mkdir()
+    for command in (
+        ("git", "-C", ROOT, "archive", "-o", release / "all.tar", _FIRST_RELEASE),
+        ("tar", "xf", "all.tar"),
+        (sys.executable, "-m", "compileall", "-q", "rpnx"),
+    ):
+        outcome = run(release, *command)
+        assert outcome.code == 0, outcome.output
+    return release
