@@ -15,6 +15,13 @@ _BASE, _BRIEF_BASE = 3_000_000, 50_000
 _PER_NODE_AND_RULE = 300
 _BETWEEN_POLLS = 2_000
 
+Poll = Callable[[], None]
+"""Called often, and may raise to stop the work."""
+
+
+def carry_on() -> None:
+    """A `Poll` for work that nobody stops."""
+
 
 def size_of(model: Model) -> int:
     """The nodes and arcs of the initial net."""
@@ -24,7 +31,7 @@ def size_of(model: Model) -> int:
 class Effort:
     """Counts units of about a microsecond, not time, so that a model is refused on every machine or on none."""
 
-    def __init__(self, model: Model, poll: Callable[[], None], brief: bool = False) -> None:
+    def __init__(self, model: Model, poll: Poll, brief: bool = False) -> None:
         self._limit = (_BRIEF_BASE if brief else _BASE) + _PER_NODE_AND_RULE * size_of(model)
         self._spent = self._polled = 0
         self._by_cause: Counter[str] = Counter()

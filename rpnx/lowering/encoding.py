@@ -72,7 +72,9 @@ class Encoding:
         return after
 
     def _enabling(self, value: TransitionValue) -> f.Formula:
+        self._grounding.effort.poll()
         tests = [at_least(self._copies[value], 1)]
+        fired = self._fired(value) if self._model.capacity == "after" else {}
         for place, kind, weight in value.arcs:
             variable, capacity = self.tokens[place], self._model.place(place).capacity
             if kind in ("input", "read"):
@@ -80,7 +82,7 @@ class Encoding:
             elif kind == "inhibitor":
                 tests.append(at_most(variable, weight - 1))
             elif kind == "output" and capacity is not None:
-                tested = plus(variable, weight) if self._model.capacity == "before" else self._fired(value)[variable]
+                tested = plus(variable, weight) if self._model.capacity == "before" else fired[variable]
                 tests.append(compare(tested, "<=", capacity))
         return f.all_of(tests)
 

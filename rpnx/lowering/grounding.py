@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rpnx.ir.model import Model
-from rpnx.ir.net import Net, Transition, kind_of, renewed
+from rpnx.ir.net import Kind, Net, Transition, kind_of, renewed
 from rpnx.ir.rule import Rule
 from rpnx.ir.state import PlaceId, TransitionValue, value_of
 from rpnx.lowering.census import Slots
@@ -61,6 +61,12 @@ class Grounding:
         self._found: dict[tuple[str, tuple[PlaceId, ...]], GroundMatch] = {}
         self._new: deque[PlaceId | TransitionValue] = deque()
         self._unvisited: deque[GroundMatch | TransitionValue] = deque()
+        # A node is tried only on the rules that can use it: a large net may have as many rules as places.
+        self._users: dict[Kind | str, dict[str, Rule]] = defaultdict(dict)
+        for rule in model.rules:
+            for used in (*map(kind_of, rule.left.places), *(drawn.name for drawn in rule.left.transitions)):
+                self._users[used][rule.name] = rule
+        self._awaited = {rule.name: [kind_of(place) for place in rule.left.places] for rule in model.rules}
         limit = _MOST_FACTS_WITH_POOLS if slots else _MOST_FACTS
         self.exclusion = Exclusion(self._initial_facts(), limit if exclude and model.rules else 0)
         self._reach_fixpoint()
@@ -111,13 +117,21 @@ class Grounding:
         else:
             universe.add_value(node)
             self._unvisited.append(node)
-        for rule in self.model.rules:
+        for rule in self._users[kind_of(self.model.place(node)) if isinstance(node, PlaceId) else node.name].values():
+            if not self._has_places_for(rule):
+                continue
             if isinstance(node, PlaceId):
                 bindings = universe.matches_with_place(rule.left, node, cause_of(rule))
             else:
                 bindings = universe.matches_with_value(rule.left, node, cause_of(rule))
             for binding in bindings:
                 self._note(rule, binding)
+
+    def _has_places_for(self, rule: Rule) -> bool:
+        awaited = self._awaited[rule.name]
+        while awaited and self.universe.has_kind(awaited[-1]):
+            awaited.pop()
+        return not awaited
 
     def _note(self, rule: Rule, binding: Binding) -> None:
         places = tuple(binding[place.id] for place in rule.left.places)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from rpnx.lowering.effort import Poll, carry_on
 from rpnx.lowering.system import Linear
 
 Column = tuple[tuple[int, int], ...]
@@ -43,7 +44,9 @@ def columns(added: Mapping[int, Linear], ranges: Callable[[int], tuple[int, int 
     return [tuple(sorted(entry for entry in column.items() if entry[1])) for column in (least, *per_unit.values())]
 
 
-def cover(initial: Sequence[int], effects: Iterable[Column], wanted: Iterable[int]) -> list[Invariant]:
+def cover(
+    initial: Sequence[int], effects: Iterable[Column], wanted: Iterable[int], poll: Poll = carry_on
+) -> list[Invariant]:
     """Invariants that bound as many of the wanted quantities as can be found, each as tightly as can be found."""
     search = _Search(initial, list(dict.fromkeys(effects)))
     budget = _BASE_BUDGET + 20 * search.size
@@ -54,6 +57,7 @@ def cover(initial: Sequence[int], effects: Iterable[Column], wanted: Iterable[in
             break
         if bounds.get(quantity, -1) in range(max(1, initial[quantity]) + 1):
             continue
+        poll()
         # A quantity that already has a bound gets only a brief look for a better one.
         share = 300 if quantity in bounds else _BASE_BUDGET // 20 + 8 * search.size
         invariant, spent = search.best(quantity, bounds.get(quantity), share)

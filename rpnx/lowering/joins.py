@@ -38,6 +38,9 @@ class Universe:
             self.touching[place].append(value)
             self._index[signature, place].append(value)
 
+    def has_kind(self, kind: Kind) -> bool:
+        return bool(self._of_kind.get(kind))
+
     def matches_with_place(self, pattern: Net, place: PlaceId, cause: str) -> Iterator[Binding]:
         """The matches that use the place for one without arcs. Its other matches come with its transitions."""
         wired = {arc.place for transition in pattern.transitions for arc in transition.arcs}
@@ -74,6 +77,10 @@ class Universe:
     def _bind_alone(self, unbound: list[Place], binding: Binding, cause: str) -> list[Binding]:
         drawn = min(unbound, key=lambda place: len(self._of_kind[kind_of(place)]))
         candidates, used = self._of_kind[kind_of(drawn)], set(binding.values())
+        if len(candidates) == 1:  # all that leave no choice at once, or a wide pattern would take quadratic time
+            only = {place.id: found[0] for place in unbound if len(found := self._of_kind[kind_of(place)]) == 1}
+            self._effort.spend(len(unbound), cause)
+            return [binding | only] if len(used.union(only.values())) == len(used) + len(only) else []
         self._effort.spend(len(candidates), cause)
         return [binding | {drawn.id: place} for place in candidates if place not in used]
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from threading import Lock
 from typing import NamedTuple
 
 from rpnx.ir.bounds import Bounds
@@ -15,7 +14,7 @@ from rpnx.ir.model import Model
 from rpnx.ir.net import kind_of
 from rpnx.lowering import ranges, reduction
 from rpnx.lowering.census import Census, pool_sizes, take_census
-from rpnx.lowering.effort import LONG_LISTING, Effort
+from rpnx.lowering.effort import LONG_LISTING, Effort, Poll, carry_on
 from rpnx.lowering.encoding import Encoding
 from rpnx.lowering.grounding import Grounding
 from rpnx.lowering.system import System
@@ -30,11 +29,10 @@ class Grounded(NamedTuple):
 
 
 class Lowering:
-    """Lowers one model. Threads may share it, and then share its work."""
+    """Lowers one model. The grounding is kept for as long as the pools stay the same."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._lock = Lock()
         self._latest: tuple[object, Grounded | Unsupported] | None = None
 
     def system(
@@ -42,56 +40,48 @@ class Lowering:
         bounds: Bounds,
         formulas: Sequence[Formula] = (),
         disabled: frozenset[str] = frozenset({"slicing"}),
-        poll: Callable[[], None] = lambda: None,
+        poll: Poll = carry_on,
     ) -> System:
-        """The guarded steps. `poll` is called often, and may raise to stop the work. Slicing suits only invariants."""
+        """The guarded steps. Slicing suits only invariants."""
         encoding, system, groups = self.grounded(bounds, disabled, poll)
         system = replace(system, formulas=tuple(map(encoding.lower, formulas)))
         if "slicing" not in disabled:
             system = reduction.sliced(system)
-        poll()
-        system = ranges.with_cut_off(system, bounds)
-        poll()
-        system, numbers = reduction.eliminated(system, reduction.determined(system, "invariants" not in disabled))
-        poll()
+        system = ranges.with_cut_off(system, bounds, poll)
+        values = reduction.determined(system, "invariants" not in disabled, poll)
+        system, numbers = reduction.eliminated(system, values, poll)
         if "one-hot" not in disabled:
             whole = [[numbers[member] for member in group] for group in groups if all(m in numbers for m in group)]
-            system = reduction.one_hot(system, whole) if whole else system
+            system = reduction.one_hot(system, whole, poll) if whole else system
         return system
 
     @cached_property
     def _census(self) -> Census:
         return take_census(self._model) if self._model.naming.pools else Census({}, {})
 
-    def grounded(self, bounds: Bounds, disabled: frozenset[str], poll: Callable[[], None] = lambda: None) -> Grounded:
+    def grounded(self, bounds: Bounds, disabled: frozenset[str], poll: Poll = carry_on) -> Grounded:
         """The first half of `system`: every place still has its variable, and only the pools are bounded."""
-        while not self._lock.acquire(timeout=0.05):
-            poll()
-        try:
-            derive, exclude = "invariants" not in disabled, "exclusion" not in disabled
-            census = self._census if derive else Census({}, {})
-            slots = pool_sizes(self._model, bounds, census)
-            brief = LONG_LISTING in disabled
-            key = (slots, derive, exclude, brief)
-            if self._latest is None or self._latest[0] != key:
-                try:
-                    grounding = Grounding(self._model, slots, Effort(self._model, poll, brief), exclude)
-                    self._latest = key, self._encoded(grounding, census, derive)
-                except Unsupported as refusal:
-                    self._latest = key, refusal
-            if isinstance(result := self._latest[1], Unsupported):
-                raise result
-            return result
-        finally:
-            self._lock.release()
+        derive, exclude = "invariants" not in disabled, "exclusion" not in disabled
+        census = self._census if derive else Census({}, {})
+        slots = pool_sizes(self._model, bounds, census)
+        brief = LONG_LISTING in disabled
+        key = (slots, derive, exclude, brief)
+        if self._latest is None or self._latest[0] != key:
+            try:
+                grounding = Grounding(self._model, slots, Effort(self._model, poll, brief), exclude)
+                self._latest = key, self._encoded(grounding, census, derive)
+            except Unsupported as refusal:
+                self._latest = key, refusal
+        if isinstance(result := self._latest[1], Unsupported):
+            raise result
+        return result
 
     def _encoded(self, grounding: Grounding, census: Census, derive: bool) -> Grounded:
         encoding = Encoding(grounding)
         system = ranges.without_dead_steps(System(tuple(encoding.variables), tuple(encoding.steps)))
         if not derive:
             return Grounded(encoding, system, [])
-        grounding.effort.poll()
         kinds = {variable: kind_of(self._model.place(place)) for place, variable in encoding.tokens.items()}
         system = ranges.with_bounds(system, {n: census.tokens[k] for n, k in kinds.items() if k in census.tokens})
-        bounds, groups = ranges.place_invariants(system)
+        bounds, groups = ranges.place_invariants(system, grounding.effort.poll)
         return Grounded(encoding, ranges.with_bounds(system, bounds), groups)

@@ -5,10 +5,22 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from math import inf
 
 from rpnx.ir import formula as f
-from rpnx.lowering.algebra import changes, compare, plus, ranges_of, simplified, split, substituted, variables_in
+from rpnx.lowering.algebra import (
+    Interval,
+    changes,
+    compare,
+    plus,
+    ranges_of,
+    simplified,
+    split,
+    substituted,
+    variables_in,
+)
+from rpnx.lowering.effort import Poll, carry_on
 from rpnx.lowering.encoding import CUT_OFF
 from rpnx.lowering.system import Constraint, GuardedStep, Linear, System, Variable
 
@@ -39,11 +51,12 @@ def sliced(system: System) -> System:
     return replace(system, steps=tuple(steps))
 
 
-def determined(system: System, with_aliases: bool) -> dict[int, Linear]:
+def determined(system: System, with_aliases: bool, poll: Poll = carry_on) -> dict[int, Linear]:
     """The variables that never change, and those that always change with or against another, in terms of the rest."""
     ranges = ranges_of(system.variables)
     rows: dict[int, list[tuple[int, Linear]]] = defaultdict(list)
     for number, step in enumerate(system.steps):
+        poll()
         for changed, change in changes(step, ranges).items():
             rows[changed].append((number, change))
     values: dict[int, Linear] = {}
@@ -67,7 +80,7 @@ def determined(system: System, with_aliases: bool) -> dict[int, Linear]:
     return values
 
 
-def eliminated(system: System, values: Mapping[int, Linear]) -> tuple[System, dict[int, int]]:
+def eliminated(system: System, values: Mapping[int, Linear], poll: Poll = carry_on) -> tuple[System, dict[int, int]]:
     """The system with these values in place of their variables, and the new numbers of the other variables."""
     numbers = {old: new for new, old in enumerate(n for n in range(len(system.variables)) if n not in values)}
     table = {old: plus(new) for old, new in numbers.items()}
@@ -88,6 +101,7 @@ def eliminated(system: System, values: Mapping[int, Linear]) -> tuple[System, di
 
     steps = []
     for step in system.steps:
+        poll()
         if (guard := anew(step.guard)) != f.FALSE:
             updates = [(numbers[n], substituted(value, table.__getitem__)) for n, value in step.updates if n in numbers]
             steps.append(step._replace(guard=guard, updates=tuple(u for u in updates if u[1] != plus(u[0]))))
@@ -106,7 +120,7 @@ def _note(variables: Sequence[Variable], number: int, value: Linear) -> str | No
     return f"({variables[number].about}) = {offset}({variables[leader].about})"
 
 
-def one_hot(system: System, groups: Sequence[Sequence[int]]) -> System:
+def one_hot(system: System, groups: Sequence[Sequence[int]], poll: Poll = carry_on) -> System:
     """Keep each group in one variable, which says which member is 1. No group's sum may ever exceed 1."""
     ranges = ranges_of(system.variables)
     effects = [changes(step, ranges) for step in system.steps]
@@ -116,20 +130,30 @@ def one_hot(system: System, groups: Sequence[Sequence[int]]) -> System:
         for variable in added:
             changers[variable].append(number)
 
-    def passes_on(step: int, members: set[int]) -> bool:
-        """The step takes the 1 from a member that its guard asks for, and gives it to another."""
-        moved = sorted((change, variable) for variable, change in effects[step].items() if variable in members)
-        asked = split(system.steps[step].guard, ranges)[0]
-        return [change for change, _ in moved] == [((), -1), ((), 1)] and asked.get(moved[0][1]) == (1, 1)
+    @cache
+    def asked(step: int) -> dict[int, Interval]:
+        return split(system.steps[step].guard, ranges)[0]
+
+    def passed_on(group: Sequence[int]) -> bool:
+        """Each step that changes a member takes the 1 from one that its guard asks for, and gives it to another."""
+        moves: dict[int, list[tuple[Linear, int]]] = defaultdict(list)
+        for member in group:
+            for step in changers[member]:
+                moves[step].append((effects[step][member], member))
+        return all(
+            sorted(change for change, _ in moved) == [((), -1), ((), 1)] and asked(step).get(min(moved)[1]) == (1, 1)
+            for step, moved in moves.items()
+        )
 
     variables = list(system.variables)
     position: dict[int, tuple[int, int]] = {}
     notes: list[str] = []
     for group in sorted(groups, key=len, reverse=True):
+        poll()
         members, start = set(group), [system.variables[member].initial for member in group]
         if len(group) < _SMALLEST_GROUP or sum(start) != 1 or not blocked.isdisjoint(members):
             continue
-        if all(passes_on(step, members) for member in group for step in changers[member]):
+        if passed_on(group):
             blocked |= members
             first, last = variables[group[0]].name, variables[group[-1]].name
             position |= {member: (group[0], index) for index, member in enumerate(group)}
@@ -139,7 +163,7 @@ def one_hot(system: System, groups: Sequence[Sequence[int]]) -> System:
     if not position:
         return system
     chosen = _chosen(replace(system, variables=tuple(variables)), position, effects)
-    chosen, _ = eliminated(chosen, {member: Linear() for member, (_, index) in position.items() if index})
+    chosen, _ = eliminated(chosen, {member: Linear() for member, (_, index) in position.items() if index}, poll)
     return replace(chosen, notes=(*system.notes, *notes))
 
 
