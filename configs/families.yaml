@@ -1,7 +1,7 @@
 # How far each checker gets in 10 seconds on the scalable families, and on Capra's production line.
 rpnx-bench: 1
 runner: docker
-checkers: [maude, spin, nusmv, builtin, saturation]
+checkers: [maude, spin, nusmv, builtin, saturation, native]
 limits: {timeout: 10, memory: 4G}
 skip-after-timeout: true
 models:
@@ -26,7 +26,7 @@ models:
     sizes: {from: 3, to: 6}
     properties:
       - {deadlock-free: true, expect: holds}
-      - {states: true, expect: {3: 568, 4: 11771}}
+      - {states: true, expect: {3: 568, 4: 11771, 5: 388539, 6: 19123684}}
   - family: production-line
     sizes: [3, 5, 10, 20, 50]
     properties:

@@ -120,7 +120,7 @@ def translate(
     without: Texts = (),
     options: Mapping[str, Mapping[str, str]] | None = None,
 ) -> str:
-    """One self-contained file for `maude`, `spin`, `nusmv`, `smtlib`, `pnml`, `lola` or `andl`.
+    """One self-contained file for `maude`, `spin`, `nusmv`, `c`, `smtlib`, `pnml`, `lola` or `andl`.
 
     Without `properties` it asks those of the model's own that the target can express, or else deadlock freedom.
     Raises `Unsupported` for what the target cannot express.

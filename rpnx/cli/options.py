@@ -184,7 +184,7 @@ def limits(command: Command) -> Command:
             multiple=True,
             default=["auto"],
             metavar="NAMES",
-            help="maude, spin, nusmv, builtin, smt or saturation; several, with commas, are cross-validated. "
+            help="maude, spin, nusmv, builtin, native, smt or saturation; several, with commas, are cross-validated. "
             "all is the first four. auto, the default, takes the first sound answer.",
         ),
         click.option(
