@@ -64,8 +64,10 @@ class Grounding:
         # A node is tried only on the rules that can use it: a large net may have as many rules as places.
         self._users: dict[Kind | str, dict[str, Rule]] = defaultdict(dict)
         for rule in model.rules:
-            for used in (*map(kind_of, rule.left.places), *(drawn.name for drawn in rule.left.transitions)):
-                self._users[used][rule.name] = rule
+            for place in rule.left.places:
+                self._users[kind_of(place)][rule.name] = rule
+            for transition in rule.left.transitions:
+                self._users[transition.name][rule.name] = rule
         self._awaited = {rule.name: [kind_of(place) for place in rule.left.places] for rule in model.rules}
         limit = _MOST_FACTS_WITH_POOLS if slots else _MOST_FACTS
         self.exclusion = Exclusion(self._initial_facts(), limit if exclude and model.rules else 0)
