@@ -90,6 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         code = _READER_LEFT  # it has seen enough: exit quietly, as the shell expects
     elif failure:
         code = _complain(f"error: standard output cannot be written: {failure.strerror}", FAILED)
+    gc.freeze()  # Python's last collections would visit every object, which takes longer than a small check
     sys.exit(code)
 
 

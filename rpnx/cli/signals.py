@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import signal
 import time
 
@@ -24,13 +23,12 @@ def listen() -> None:
 
 
 def _leave(number: int, _: object) -> None:
-    global _deaf_until
     if time.monotonic() >= _deaf_until:
-        _deaf_until = time.monotonic() + _DEAF_SECONDS
+        stop_listening()
         raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
 
 
 def stop_listening() -> None:
-    """The exit code is settled."""
+    """The command is on its way out."""
     global _deaf_until
-    _deaf_until = math.inf
+    _deaf_until = time.monotonic() + _DEAF_SECONDS
