@@ -2,15 +2,16 @@
 
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "report.h"
 
 size_t memory_limit = SIZE_MAX / 4;
 static atomic_size_t memory_used;
 
-typedef union {
-    size_t bytes;
-    max_align_t alignment;
+typedef struct {
+    _Alignas(max_align_t) size_t bytes;
+    bool is_mapped;
 } Header;
 
 static size_t charged(size_t count, size_t size)
@@ -23,25 +24,41 @@ static size_t charged(size_t count, size_t size)
     return bytes;
 }
 
-static void *handed_out(Header *header, size_t bytes)
+static void *handed_out(Header *header, size_t bytes, bool is_mapped)
 {
     if (!header)
         give_up(OUT_OF_MEMORY);
-#ifdef MADV_HUGEPAGE
-    /* States are looked up at random, so with small pages much of the time goes to translating addresses. */
-    const uintptr_t huge = (uintptr_t)2 << 20;
-    uintptr_t first = ((uintptr_t)header + huge - 1) & ~(huge - 1), end = ((uintptr_t)header + bytes) & ~(huge - 1);
-    if (first < end)
-        madvise((void *)first, end - first, MADV_HUGEPAGE);
-#endif
-    header->bytes = bytes;
+    *header = (Header){bytes, is_mapped};
     return header + 1;
 }
 
+/* States are looked up at random, so with small pages much of the time goes to translating addresses. */
+#if defined MADV_HUGEPAGE && !defined __SANITIZE_ADDRESS__
+static Header *in_huge_pages(size_t bytes)
+{
+    const size_t huge = (size_t)2 << 20, page = (size_t)sysconf(_SC_PAGESIZE);
+    const size_t length = (bytes + page - 1) / page * page;
+    if (bytes < huge)
+        return NULL;
+    char *wide = mmap(NULL, length + huge, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (wide == MAP_FAILED)
+        return NULL;
+    const size_t lead = -(uintptr_t)wide % huge;
+    if (lead)
+        munmap(wide, lead);
+    munmap(wide + lead + length, huge - lead);
+    madvise(wide + lead, length, MADV_HUGEPAGE);
+    return (Header *)(wide + lead);
+}
+#else
+#define in_huge_pages(bytes) NULL
+#endif
+
 void *allocate(size_t count, size_t size)
 {
-    size_t bytes = charged(count, size);
-    return handed_out(calloc(1, sizeof(Header) + bytes), bytes);
+    const size_t bytes = charged(count, size);
+    Header *mapped = in_huge_pages(sizeof(Header) + bytes);
+    return handed_out(mapped ? mapped : calloc(1, sizeof(Header) + bytes), bytes, mapped != NULL);
 }
 
 void release(void *memory)
@@ -49,7 +66,10 @@ void release(void *memory)
     if (memory) {
         Header *header = (Header *)memory - 1;
         atomic_fetch_sub(&memory_used, header->bytes);
-        free(header);
+        if (header->is_mapped)
+            munmap(header, sizeof(Header) + header->bytes);
+        else
+            free(header);
     }
 }
 
@@ -58,7 +78,7 @@ void *enlarged(void *memory, size_t *room, size_t count, size_t size)
     Header *header = memory ? (Header *)memory - 1 : NULL;
     *room = count + count / 2 + 4;
     size_t bytes = charged(*room, size), before = header ? header->bytes : 0;
-    memory = handed_out(realloc(header, sizeof(Header) + bytes), bytes);
+    memory = handed_out(realloc(header, sizeof(Header) + bytes), bytes, false);
     atomic_fetch_sub(&memory_used, before);
     return memory;
 }

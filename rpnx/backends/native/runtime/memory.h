@@ -11,6 +11,7 @@ extern size_t memory_limit;
 /* Filled with zeros. */
 void *allocate(size_t count, size_t size);
 void release(void *memory);
+/* For a vector: the memory is NULL or has come from here, never from `allocate`. */
 void *enlarged(void *memory, size_t *room, size_t count, size_t size);
 
 /* A growing array. After RESERVE or RESIZE it is never NULL, and what is new in it is undefined. */

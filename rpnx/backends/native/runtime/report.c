@@ -38,6 +38,14 @@ static double seconds_now(void)
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
+#ifdef __SANITIZE_THREAD__
+/* Giving up ends the process while the other threads are wherever they are. */
+const char *__tsan_default_options(void)
+{
+    return "report_thread_leaks=0";
+}
+#endif
+
 void give_up(Shortage shortage)
 {
     static const char *const shortages[] = {"time", "memory", "digits"};

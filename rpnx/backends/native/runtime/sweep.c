@@ -1,7 +1,5 @@
 #include "sweep.h"
 
-#include <sys/resource.h>
-
 #include "memory.h"
 
 size_t fewest_states_to_share = 500;
@@ -92,15 +90,6 @@ static void *take_shares(void *argument)
     return NULL;
 }
 
-/* The further threads take only what other programs leave, such as the other checkers of a race. */
-static void *take_spare_shares(void *argument)
-{
-#ifdef __linux__ /* elsewhere this would lower the whole process */
-    setpriority(PRIO_PROCESS, 0, 10);
-#endif
-    return take_shares(argument);
-}
-
 static void run_until_pause(Sweep *sweep, unsigned threads)
 {
     Sweeper sweepers[MOST_THREADS];
@@ -108,7 +97,7 @@ static void run_until_pause(Sweep *sweep, unsigned threads)
     sweep->is_pausing = false;
     for (; started < threads; started++) {
         sweepers[started] = (Sweeper){.sweep = sweep, .number = started};
-        if (!start_thread(&sweepers[started].thread, take_spare_shares, &sweepers[started]))
+        if (!start_thread(&sweepers[started].thread, take_shares, &sweepers[started]))
             break;
     }
     take_shares(&(Sweeper){.sweep = sweep});
