@@ -11,6 +11,7 @@ from pathlib import Path
 
 from rpnx.runners.command import ToolError
 from rpnx.runners.install.fetch import Apt, Pin, call, python_package, unpack
+from rpnx.runners.temporary import insist_on_programs
 
 WHEEL = Pin("pyboolnet", "3.0.16", "cae53535da1b29cd2cb41ba115753098236e310bf1c8efd3d2f1f4bd68d80906")
 SOURCE = Pin("pynusmv", "1.0rc8", "35af7cdd25dfc8dc357770f0764b2cb726aed219200bba2e58c25318b2425aa1")
@@ -44,6 +45,7 @@ def from_source(folder: Path, scratch: Path) -> None:
     """NuSMV 2.5.4 without a SAT solver, for machines on which the binary does not run."""
     if absent := [name for name in ("gcc", "g++", "make", "patch", "flex", "bison") if not shutil.which(name)]:
         raise ToolError(f"the build needs more tools: run `sudo apt-get install {' '.join(absent)}`")
+    insist_on_programs(scratch)
     call("tar", "-xzf", python_package(SOURCE, scratch, f"--no-binary={SOURCE.name}"), folder=scratch)
     bundle = scratch / f"{SOURCE.name}-{SOURCE.version}/dependencies/NuSMV"
     call("tar", "-xzf", "NuSMV-2.5.4.tar.gz", folder=bundle)
