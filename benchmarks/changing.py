@@ -10,7 +10,6 @@ from pathlib import Path
 from benchmarks import baselines
 from benchmarks.measuring import GIB, ROOT, SHARED, Row, answer_of, family, median, megabytes, met, rpnx, run
 
-_FIRST_RELEASE = "9a84443"
 _MODELS = Path(__file__).with_name("models")
 _RING = SHARED / "models" / "ring-mutex.yaml"
 _CLASSES = ("states", "--up-to-isomorphism")
@@ -30,7 +29,6 @@ def philosophers(folder: Path) -> Iterator[Row]:
 
 
 def classes(folder: Path) -> Iterator[Row]:
-    release = _first_release(folder)
     models: list[tuple[str, list[object]]] = [
         ("philosophers of 20", family(folder, "philosophers", 20)),
         ("workers of 30", family(folder, "workers", 30)),
@@ -40,9 +38,7 @@ def classes(folder: Path) -> Iterator[Row]:
         ("cases of 9", [_MODELS / "cases.yaml", "--set", "CASES=9"]),
     ]
     for title, files in models:
-        theirs = run(
-            release, "env", f"PYTHONPATH={release}", sys.executable, "-m", "rpnx", *_CLASSES, *files, *_PATIENT
-        )
+        theirs = baselines.first_release(folder, *_CLASSES, *files, *_PATIENT)
         ours = median(partial(rpnx, folder, *_CLASSES, *files, *_PATIENT))
         count = answer_of(ours)[0]
         assert count == answer_of(theirs)[0] != "unknown", (theirs.output, ours.output)
@@ -72,16 +68,3 @@ def case_studies(folder: Path) -> Iterator[Row]:
         answer, by = answer_of(outcome)
         figures = f"{outcome.seconds:.1f} s", megabytes(outcome)
         yield title, f"`{' '.join(asked)}`", answer, by, *figures, met(answer == expected)
-
-
-def _first_release(folder: Path) -> Path:
-    """From this checkout's history, with its bytecode compiled."""
-    (release := folder / "release").mkdir()
-    for command in (
-        ("git", "-C", ROOT, "archive", "-o", release / "all.tar", _FIRST_RELEASE),
-        ("tar", "xf", "all.tar"),
-        (sys.executable, "-m", "compileall", "-q", "rpnx"),
-    ):
-        outcome = run(release, *command)
-        assert outcome.code == 0, outcome.output
-    return release

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks import baselines, changing
@@ -61,7 +62,9 @@ def auto(folder: Path) -> Iterator[Row]:
         raced = timed("auto", _LIMIT)
         # A checker that takes longer than `auto` cannot raise the bar, so it need not finish.
         best, checker = min((timed(checker, 1.5 * raced + 0.5), checker) for checker in CHECKERS)
-        yield f"{name} of {size}", f"{checker}, {best:.2f} s", f"{raced:.2f} s", met(raced <= 1.5 * best + 0.3)
+        earlier = median(partial(baselines.first_release, folder, *arguments, "auto")).seconds
+        figures = f"{checker}, {best:.2f} s", f"{earlier:.2f} s", f"{raced:.2f} s"
+        yield f"{name} of {size}", *figures, met(raced <= 1.5 * best + 0.3)
 
 
 def sizes(folder: Path) -> Iterator[Row]:
@@ -85,13 +88,15 @@ def sizes(folder: Path) -> Iterator[Row]:
             (name, [SHARED / "corpus" / "mcc" / name], asked) for asked in (["states"], ["check", "--deadlock-free"])
         ]
     for title, files, asked in questions:
-        outcome = rpnx(folder, *asked, *files, "--json", seconds=_LIMIT, memory=4 * GIB)
+        earlier = median(partial(baselines.first_release, folder, *asked, *files, seconds=_LIMIT))
+        outcome = median(partial(rpnx, folder, *asked, *files, "--json", seconds=_LIMIT, memory=4 * GIB))
         answer, by = answer_of(outcome)
         yield (
             title,
             f"`{' '.join(asked)}`",
             answer,
             by,
+            f"{earlier.seconds:.1f} s",
             f"{outcome.seconds:.1f} s",
             megabytes(outcome),
             met(answer != "unknown"),
@@ -117,8 +122,8 @@ _TABLES: dict[str, tuple[Callable[[Path], Iterator[Row]], tuple[str, ...]]] = {
     ),
     "classes": (changing.classes, ("model", "classes", "the first release", "rpnx", "times faster", "target")),
     "case-studies": (changing.case_studies, ("model", "question", "answer", "by", "time", "memory", "60 s, 4 GB")),
-    "auto": (auto, ("model", "best single checker", "`auto`", "within 1.5 times and 0.3 s")),
-    "sizes": (sizes, ("model", "question", "answer", "by", "time", "memory", "60 s, 4 GB")),
+    "auto": (auto, ("model", "best single checker", "the first release", "`auto`", "within 1.5 times and 0.3 s")),
+    "sizes": (sizes, ("model", "question", "answer", "by", "the first release", "time", "memory", "60 s, 4 GB")),
     "translation": (translation, ("target", "ring of 1,000", "ring of 10,000", "factors")),
 }
 
