@@ -11,11 +11,13 @@ from rpnx.backends.nusmv.checking import Checker
 from rpnx.backends.nusmv.listed import ListedEncoding
 from rpnx.backends.nusmv.options import OPTIONS
 from rpnx.ir.errors import Unsupported
+from rpnx.lowering.system import System
 
 if TYPE_CHECKING:
     from rpnx.backends.nusmv.slots.encoding import SlotEncoding
 
 _MOST_LISTED_STEPS = 500
+_MOST_LISTED_PLACEMENTS = 2_000
 
 
 def emit(task: Task) -> str:
@@ -32,7 +34,7 @@ def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
 
 
 def _encoding_for(task: Task) -> ListedEncoding | SlotEncoding:
-    if system := listed_system(task, _MOST_LISTED_STEPS):
+    if system := _preferred_listing(task):
         return ListedEncoding(task, system)
     from rpnx.backends.nusmv.slots.encoding import SlotEncoding
 
@@ -43,3 +45,20 @@ def _encoding_for(task: Task) -> ListedEncoding | SlotEncoding:
             raise
     # Listing leaves out the matches that can never be, and may succeed where a search has too many cases.
     return ListedEncoding(task, task.system())
+
+
+def _preferred_listing(task: Task) -> System | None:
+    """Listed steps give smaller diagrams than slots, unless created places can be wired in very many ways."""
+    if task.setting(OPTIONS, "encoding") != "auto":
+        return listed_system(task, _MOST_LISTED_STEPS)
+    if task.model.naming.pools:
+        if system := listed_system(task, _MOST_LISTED_STEPS):
+            return system
+        from rpnx.backends.nusmv.slots.units import placements
+
+        if placements(task.model, task.bounds) > _MOST_LISTED_PLACEMENTS:
+            return None
+    try:
+        return task.system()
+    except Unsupported:
+        return None

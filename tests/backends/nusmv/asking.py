@@ -1,6 +1,8 @@
 """Putting queries to the real NuSMV, with room for a fault in between."""
 
+import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from rpnx.backends.contract import Query, Task
@@ -15,6 +17,7 @@ from rpnx.runners.local import LocalRunner
 
 COUNT = Query("count")
 SMALL = Bounds(2, 2, 3)
+NAMES = ["next", "MODULE", "--", "/--", "--/", 'a"b\\', "Größe 水", "two\nlines\r", "a-b", "a_b", "error", "{{ x }}"]
 
 
 class Folder:
@@ -32,6 +35,28 @@ class Folder:
     def run(self, argv, seconds, lap=None):
         self.runs += 1
         return LocalRunner().run(Command(tuple(argv), self.path, tuple(seconds), 2**31, lap))
+
+
+class Faulty(Folder):
+    """Replaces a pattern in a file, or in the output of the first run, which may also end otherwise."""
+
+    def __init__(self, where, pattern, replacement, **ending):
+        super().__init__()
+        self.where, self.ending = where, ending
+        self.spoil = lambda text: re.sub(pattern, replacement, text, count=1, flags=re.DOTALL)
+
+    def write(self, name, content):
+        super().write(name, self.spoil(content) if name == self.where else content)
+
+    def read(self, name):
+        content = super().read(name)
+        return self.spoil(content.decode()).encode() if name == self.where else content
+
+    def run(self, argv, seconds, lap=None):
+        outcome = super().run(argv, seconds, lap)
+        if self.where == "output" and self.runs == 1:
+            return replace(outcome, output=self.spoil(outcome.output), **self.ending)
+        return outcome
 
 
 def task(model, queries, bounds=SMALL, without=(), **options):

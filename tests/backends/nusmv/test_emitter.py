@@ -8,9 +8,7 @@ from rpnx.backends.nusmv import emit
 from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.runners.tools import find
-from tests.backends.nusmv.asking import COUNT, ask, plain_net, query, task
-
-NAMES = ["next", "MODULE", "--", "/--", "--/", 'a"b\\', "Größe 水", "two\nlines\r", "a-b", "a_b", "error", "{{ x }}"]
+from tests.backends.nusmv.asking import COUNT, NAMES, ask, plain_net, query, task
 
 
 def by_hand(text, folder, *flags):

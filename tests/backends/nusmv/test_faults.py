@@ -1,38 +1,13 @@
 """NuSMV runs, and something is broken before or after it."""
 
-import re
-from dataclasses import replace
-
 import pytest
 
 from rpnx.backends.nusmv.counting import models_of
 from rpnx.backends.nusmv.output import run
 from rpnx.frontends.families import FAMILIES
-from tests.backends.nusmv.asking import CHAIN, COUNT, Folder, ask, query
+from tests.backends.nusmv.asking import CHAIN, COUNT, Faulty, ask, query
 
 HOLDS, FAILS = query(CHAIN, "ctl", "EF tokens(c) == 1"), query(CHAIN, "invariant", "tokens(c) == 0")
-
-
-class Faulty(Folder):
-    """Replaces a pattern in a file, or in the output of the first run, which may also end otherwise."""
-
-    def __init__(self, where, pattern, replacement, **ending):
-        super().__init__()
-        self.where, self.ending = where, ending
-        self.spoil = lambda text: re.sub(pattern, replacement, text, count=1, flags=re.DOTALL)
-
-    def write(self, name, content):
-        super().write(name, self.spoil(content) if name == self.where else content)
-
-    def read(self, name):
-        content = super().read(name)
-        return self.spoil(content.decode()).encode() if name == self.where else content
-
-    def run(self, argv, seconds, lap=None):
-        outcome = super().run(argv, seconds, lap)
-        if self.where == "output" and self.runs == 1:
-            return replace(outcome, output=self.spoil(outcome.output), **self.ending)
-        return outcome
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,9 @@ class Circuit:
         self.signals: list[Signal] = []
         self.identifiers = Identifiers()
         self._known: dict[Hashable, Linear] = {}
+        self._values: dict[Linear, list[f.Formula]] = {}
+        """For an input, that it has each of its values."""
+        self._entries: dict[tuple[Column, Tense], list[Linear]] = {}
 
     def add(self, signal: Signal) -> Linear:
         if signal.least == signal.most:
@@ -105,10 +108,11 @@ class Circuit:
         return f.all_of(self.equal(self.read(term, "next"), term) for term in terms)
 
     def at(self, column: Column, slot: Linear, tense: Tense) -> Linear:
+        if (entries := self._entries.get((column, tense))) is None:
+            entries = self._entries[column, tense] = [self.read(entry, tense) for entry in column.entries]
         if not slot.terms:
-            return self.read(column.entries[slot.constant], tense) if slot.constant < len(column.entries) else ZERO
+            return entries[slot.constant] if slot.constant < len(entries) else ZERO
         if (column, slot, tense) not in self._known:
-            entries = [self.read(entry, tense) for entry in column.entries]
             self._known[column, slot, tense] = self.select("new_" * (tense == "next") + column.name, entries, slot)
         return self._known[column, slot, tense]
 
@@ -117,8 +121,11 @@ class Circuit:
         if not index.terms:
             return entries[index.constant]
         chooser = self.signals[number_of(index)]
-        cases = [(self.equal(index, constant(n)), entries[n]) for n in range(chooser.least, chooser.most + 1)]
-        return self.first_of(name, chooser.name, cases, max(self.most(value) for _, value in cases))
+        entries = entries[chooser.least : chooser.most + 1]
+        if index not in self._values:
+            self._values[index] = [self.equal(index, constant(n)) for n in range(chooser.least, chooser.most + 1)]
+        cases = list(zip(self._values[index], entries, strict=True))
+        return self.first_of(name, chooser.name, cases, max(map(self.most, entries)))
 
     def first_of(self, name: str, chooser: str, cases: Sequence[Case], most: int) -> Linear:
         """The value of the first case that holds, or else of the last. It is at most `most`."""

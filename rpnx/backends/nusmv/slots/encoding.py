@@ -96,6 +96,7 @@ class SlotEncoding:
             model=task.model,
             bounds=task.bounds,
             settings=self.settings,
+            temporal=states is None and any(query.logic in TEMPORAL for query in task.queries),
             has_cut_off=bool(relation.overflows),
             overflows=relation.overflows,
             variables=list(self._declarations(counted)),

@@ -222,7 +222,8 @@ class Move:
             full: f.Formula = f.Constant(room < 0)
             if room >= 0 and not created:
                 full = self._circuit.is_set(self._now.cells(shelf.table, key)[room].used)
-            self._may_pass(Overflow("copies", repr(self._storage.net.tables[shelf.table].name)), full)
+            where = " at one place" * (shelf.place is not None)
+            self._may_pass(Overflow("copies", f"{self._storage.net.tables[shelf.table].name!r}{where}"), full)
 
     def _shifted(self, shelf: _Shelf, old: list[_Entry], new: list[_Entry], created: bool) -> Iterator[f.Formula]:
         """The levels that no new row takes hold the other rows of the shelf, in their order."""

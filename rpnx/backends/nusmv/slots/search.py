@@ -246,7 +246,7 @@ def relation_between(pattern: Pattern, first: int, second: int) -> f.Relation:
 def no_dangling(view: View, pattern: Pattern, place: int, slot: Linear) -> f.Formula:
     if place not in pattern.degrees:
         return f.TRUE
-    return view.circuit.compare(view.degree(pattern.kinds[place], slot), "<=", constant(pattern.degrees[place]))
+    return view.has_degree_at_most(pattern.kinds[place], slot, pattern.degrees[place])
 
 
 def key_places(storage: Storage, row: PatternRow) -> list[int]:

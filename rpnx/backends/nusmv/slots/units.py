@@ -10,12 +10,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from itertools import combinations
+from math import prod
 from typing import NamedTuple
 
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.model import Model
 from rpnx.ir.state import PlaceId
 from rpnx.lowering.slots.net import SlotNet
 from rpnx.lowering.slots.plans import PatternRow
 from rpnx.lowering.slots.rewrites import Rewrite
+from rpnx.lowering.slots.sizes import sizes_of
 
 Origin = PlaceId | int
 """A place of pool 0, or the number of another pool."""
@@ -180,6 +184,18 @@ def units_of(net: SlotNet, derive: bool) -> Units:
         if len({units.leader(kind) for kind in _kinds(net, tie)}) == 2:
             units = units.merged(tie) or units
     return units
+
+
+def placements(model: Model, bounds: Bounds) -> int:
+    """In how many ways the left sides can be laid on the slots, which is roughly how many matches there are to list."""
+    net = SlotNet(model)
+    units, places = units_of(net, derive=True), sizes_of(net, bounds).places
+
+    def ways(rewrite: Rewrite) -> int:
+        left = rewrite.left
+        return prod(len(places[left.places[node].kind]) for node in set(units.joined(len(left.places), left.rows)))
+
+    return sum(map(ways, net.rewrites))
 
 
 def is_total(net: SlotNet, table: int, port: int) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from rpnx.backends.nusmv.slots.circuit import ZERO, Circuit, Tense, constant
+from rpnx.backends.nusmv.slots.circuit import ZERO, Circuit, Column, Tense, constant
 from rpnx.backends.nusmv.slots.storage import Level, Storage
 from rpnx.ir import formula as f
 from rpnx.lowering.algebra import combination, compare, simplified, substituted
@@ -31,7 +31,8 @@ class View:
     def __init__(self, storage: Storage, circuit: Circuit, tense: Tense) -> None:
         self.storage, self.circuit, self.tense = storage, circuit, tense
         self._net = storage.net
-        self._degrees: dict[tuple[int, Linear], Linear] = {}
+        self._cells: dict[tuple[int, Linear], list[Cell]] = {}
+        self._sparse: dict[tuple[int, int], Column] = {}
 
     def tokens(self, kind: int, slot: Linear) -> Linear:
         return self.circuit.at(self.storage.tokens[kind], slot, self.tense)
@@ -57,11 +58,14 @@ class View:
 
     def cells(self, table: int, key: Linear) -> list[Cell]:
         """The shelf at one slot."""
-        at, tense = self.circuit.at, self.tense
-        return [
-            Cell(at(used, key, tense), at(label, key, tense), tuple(at(p, key, tense) if p else key for p in places))
-            for used, label, places in self.storage.shelves[table].levels
-        ]
+
+        def at(column: Column | None) -> Linear:
+            return self.circuit.at(column, key, self.tense) if column else key
+
+        if (table, key) not in self._cells:
+            levels = self.storage.shelves[table].levels
+            self._cells[table, key] = [Cell(at(used), at(label), (*map(at, places),)) for used, label, places in levels]
+        return self._cells[table, key]
 
     def cell(self, table: int, key: Linear, position: Linear, offset: int) -> Cell:
         """The cell at a position that may be an input."""
@@ -103,11 +107,19 @@ class View:
                 lowest = [self.circuit.compare(key, "<", cell.places[port]) for port in shelves.keys[1:2]]
                 yield key, cell, f.all_of([self.circuit.is_set(cell.used), *lowest])
 
-    def degree(self, kind: int, slot: Linear) -> Linear:
-        """How many transitions have an arc to or from the place."""
-        if (kind, slot) not in self._degrees:
-            self._degrees[kind, slot] = self.circuit.count(self._touching(kind, slot))
-        return self._degrees[kind, slot]
+    def has_degree_at_most(self, kind: int, slot: Linear, most: int) -> f.Formula:
+        """That no more transitions have an arc to or from the place. Each slot's test is written only once."""
+        circuit = self.circuit
+        if (kind, most) not in self._sparse:
+            prefix = "new_" * (self.tense == "next") + f"degree_to_{most}_"
+            stem, entries = circuit.identifiers.fresh(prefix, self._net.kinds[kind][0]), []
+            for number in range(len(self.storage.places[kind])):
+                test = circuit.compare(circuit.count(self._touching(kind, constant(number))), "<=", constant(most))
+                entries.append(
+                    circuit.count([circuit.named(circuit.identifiers.fresh(f"{stem}_", f"s{number}"), test)])
+                )
+            self._sparse[kind, most] = Column(stem, entries)
+        return circuit.is_set(circuit.at(self._sparse[kind, most], slot, "now"))
 
     def _touching(self, kind: int, slot: Linear) -> Iterator[f.Formula]:
         for table, port in self.storage.ports_of[kind]:
