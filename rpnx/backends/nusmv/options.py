@@ -1,4 +1,4 @@
-"""The settings that a bench config may give to NuSMV."""
+"""The settings that `--option` or a bench config may give to NuSMV."""
 
 from rpnx.backends.contract import Option
 from rpnx.backends.encoding import ENCODING

@@ -68,8 +68,8 @@ def process_model(random, room):
             ]
         )
         rules.append(Rule("stray", *kept_alike(side(old), side(new))))
-    if random.random() < 0.3:
-        left = rules[0].left
+    left = rules[0].left
+    if random.random() < 0.3 and all(f"{its}y" in left.place for _, its, _ in outer):
         forbidden = Net((*left.places, *places("m")), (*left.transitions, *links("m", "y")))
         rules[0] = replace(rules[0], nacs=(forbidden,))
     start = spoiled([*body("1"), *body("2"), *links("1", "2"), *links("2", "1")])

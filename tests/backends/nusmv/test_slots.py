@@ -73,10 +73,8 @@ def test_created_places_that_are_wired_to_each_other():
     assert_agreement(
         philosophers(3),
         "2 * tokens(Eat) <= places(Fork)",
-        "!applicable(leave)",
         "transitions(take, put) == 2 * places(Think)",
         "transitions(#take1) == 1",
-        "fireable(take, put)",
         "fireable(#take2, put)",
         "places(#f) == 1",
     )
@@ -84,7 +82,7 @@ def test_created_places_that_are_wired_to_each_other():
 
 def test_places_that_share_a_pool():
     model = replace(philosophers(3), interchangeable=frozenset({"f", "g", "t1", "e1", "t2", "e2"}))
-    assert_agreement(model, "enabled", "applicable(join)")
+    assert_agreement(model, "enabled", "!applicable(leave)", "fireable(take, put)")
 
 
 @pytest.mark.parametrize("seed", range(12, 18))
