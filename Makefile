@@ -4,7 +4,8 @@ BIN := .venv/bin
 SYSTEM := gcc:gcc maude:maude dot:graphviz chromium:chromium chromedriver:chromium-driver
 
 # One test folder or file for each use of a dependency. `make test-minimums MINIMUM_TESTS=tests` runs them all.
-MINIMUM_TESTS ?= tests/frontends tests/cli tests/runners tests/test_api.py tests/backends/smt \
+MINIMUM_TESTS ?= tests/frontends tests/cli tests/runners/test_both_runners.py tests/runners/test_tools.py \
+	tests/test_api.py tests/backends/smt \
 	tests/backends/builtin/test_backend.py tests/backends/maude/test_cases.py tests/bench/test_cluster.py
 MINIMUM := build/minimums
 
@@ -27,6 +28,7 @@ test-minimums:
 	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(MINIMUM)/pins.txt
 	PIP_CONSTRAINT=$(abspath $(MINIMUM))/pins.txt $(MINIMUM)/bin/pip install -q -e '.[all,compiler]' hypothesis pytest pytest-xdist
 	$(MINIMUM)/bin/pip uninstall -q -y setuptools
+	RPNX_CC=embedded $(MINIMUM)/bin/rpnx states examples/philosophers.yaml --with native --timeout 900
 	RPNX_MAUDE=embedded $(MINIMUM)/bin/pytest -q $(MINIMUM_TESTS)
 
 # The second wheel is for Alpine on x86-64, and does not ask for Maude: hatch_build.py says why.

@@ -2,6 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 from rpnx.cli.install import command
+from rpnx.runners import tools
 from rpnx.runners.command import ToolError
 from tests.runners.programs import executable
 
@@ -34,7 +35,8 @@ def test_without_apt_it_says_how_and_goes_on_to_the_next(tmp_path):
     assert "nusmv 2.7.0 is ready" in result.output
 
 
-def test_spin_needs_a_compiler(tmp_path):
+def test_spin_needs_a_compiler(tmp_path, monkeypatch):
+    monkeypatch.setattr(tools, "find_spec", lambda module: None)  # nor an embedded one
     executable(tmp_path / "bin/spin", "echo Spin Version 6.5.2")
     assert "install gcc" in failure("spin")
 
