@@ -23,7 +23,7 @@ AWKWARD = [
 
 
 def cc(folder, *arguments):
-    done = subprocess.run([find("cc").path, *arguments], cwd=folder, capture_output=True, text=True, check=False)
+    done = subprocess.run([*find("cc").argv, *arguments], cwd=folder, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
 
 

@@ -210,34 +210,37 @@ struct Matcher {
     void *context;
 };
 
+/* No model needs them all. */
+#define PLAN_PART static inline __attribute__((unused))
+
 #define FOR_EACH(name, span) for (Span name = (span); name.at < name.end && --m->fuel >= 0; name.at++)
 
-static inline Span bucket(Buckets buckets, Index key)
+PLAN_PART Span bucket(Buckets buckets, Index key)
 {
     return (Span){buckets.members + buckets.starts[key], buckets.members + buckets.starts[key + 1]};
 }
 
-static inline Span rows_at(const Matcher *m, Index place)
+PLAN_PART Span rows_at(const Matcher *m, Index place)
 {
     return bucket(m->incidence.rows_by_place, m->image[place]);
 }
 
-static inline Span rows_in_table(const Matcher *m, Index table)
+PLAN_PART Span rows_in_table(const Matcher *m, Index table)
 {
     return bucket(m->incidence.rows_by_table, table);
 }
 
-static inline Span places_of_kind(const Matcher *m, Index kind)
+PLAN_PART Span places_of_kind(const Matcher *m, Index kind)
 {
     return bucket(m->incidence.places_by_kind, kind);
 }
 
-static inline Span ends_of(const Matcher *m, Index row, Index first_port, Index end_port)
+PLAN_PART Span ends_of(const Matcher *m, Index row, Index first_port, Index end_port)
 {
     return (Span){m->found[row] + first_port, m->found[row] + end_port};
 }
 
-static inline bool take_row(Matcher *m, Index row, Index candidate, Index table, Index label, Index copies)
+PLAN_PART bool take_row(Matcher *m, Index row, Index candidate, Index table, Index label, Index copies)
 {
     const Row *live = &m->rows[candidate];
     m->found[row] = m->ends + live->ends;
@@ -245,7 +248,7 @@ static inline bool take_row(Matcher *m, Index row, Index candidate, Index table,
 }
 
 /* Fails if the candidate is one of the `bound` places before it. Backtracking has nothing to undo. */
-static inline bool take_place(Matcher *m, Index place, Index candidate, Index bound)
+PLAN_PART bool take_place(Matcher *m, Index place, Index candidate, Index bound)
 {
     if (m->depth[candidate] < bound && m->trail[m->depth[candidate]] == candidate)
         return false;
@@ -254,19 +257,19 @@ static inline bool take_place(Matcher *m, Index place, Index candidate, Index bo
     return true;
 }
 
-static inline bool is_among(const Matcher *m, Index place, Span ends)
+PLAN_PART bool is_among(const Matcher *m, Index place, Span ends)
 {
     while (ends.at < ends.end && *ends.at != m->image[place])
         ends.at++;
     return ends.at < ends.end;
 }
 
-static inline bool has_degree(const Matcher *m, Index place, Index degree)
+PLAN_PART bool has_degree(const Matcher *m, Index place, Index degree)
 {
     return m->incidence.degrees[m->image[place]] == degree;
 }
 
-static inline bool has_tokens(const Matcher *m, Index place, Tokens least)
+PLAN_PART bool has_tokens(const Matcher *m, Index place, Tokens least)
 {
     return !m->tokens || m->tokens[m->image[place]] >= least;
 }
