@@ -19,7 +19,6 @@ from rpnx.backends.contract import (
     interrupted,
 )
 from rpnx.backends.native import output
-from rpnx.backends.native.arrays import MOST_TOKENS
 from rpnx.backends.native.building import SEARCH, build
 from rpnx.backends.native.layout import Layout
 from rpnx.backends.native.lifting import lifted
@@ -37,7 +36,9 @@ _OWN_MEGABYTES = 48
 _SHORTAGES = {
     "time": OUT_OF_TIME,
     "memory": OUT_OF_MEMORY,
-    "digits": Answer(stop="incomplete", reason=f"a number grew past {MOST_TOKENS:,}, the native checker's limit"),
+    "digits": Answer(
+        stop="incomplete", reason="a number of tokens or copies grew past what the native checker can hold"
+    ),
 }
 
 

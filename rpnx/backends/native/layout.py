@@ -134,7 +134,7 @@ class Layout:
     def _rule(self, rewrite: Rewrite) -> RuleEntry:
         rule, left = rewrite.rule, rewrite.left
         demands = (
-            Demand(number, exact(place.tokens), place.tokens if place.exact else None)
+            Demand(number, place.tokens, place.tokens if place.exact else None)
             for number, place in enumerate(left.places)
             if place.tokens or place.exact
         )
@@ -165,10 +165,11 @@ class Layout:
 
     def _nac(self, rule: str, left: Plan, nac: Plan) -> NacEntry:
         asked_anyway = [*(place.tokens for place in left.places), *[0] * (len(nac.places) - nac.given)]
-        reads_tokens = any(exact(place.tokens) > least for place, least in zip(nac.places, asked_anyway, strict=True))
+        reads_tokens = any(place.tokens > least for place, least in zip(nac.places, asked_anyway, strict=True))
         return NacEntry(self._search("nac_of_", rule, f"A NAC of {rule}", nac), reads_tokens)
 
     def _search(self, prefix: str, rule: str, about: str, plan: Plan) -> str:
+        exact(max((place.tokens for place in plan.places), default=0))
         name = self._identifiers.fresh(prefix, rule)
         self.searches.append(Search(about, plan, functions_of(plan, name)))
         return name

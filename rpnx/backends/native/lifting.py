@@ -19,6 +19,12 @@ def lifted(layout: Layout, lines: Sequence[PathLine]) -> Path:
     steps: list[Step] = []
     rounds: dict[State, int] = {}
     loop = next((position for position, line in enumerate(lines) if line.word == "loop"), None)
+    needs_states = loop is not None or bool(model.naming.pools)
+
+    def after(step: Step) -> State:
+        steps.append(step)
+        return semantics.successor(model, state, step) if needs_states else state
+
     position = 0
     while position < len(lines):
         word, numbers = lines[position]
@@ -28,14 +34,13 @@ def lifted(layout: Layout, lines: Sequence[PathLine]) -> Path:
             ids[sorts.fixed :] = [ids[source] for source in numbers]
         elif word == "fire":
             table, label, *places = numbers
-            steps.append(Firing(layout.net.tables[table].value(label, [ids[place] for place in places])))
-            state = semantics.successor(model, state, steps[-1])
+            state = after(Firing(layout.net.tables[table].value(label, [ids[place] for place in places])))
         elif word == "apply":
             rule = model.rules[numbers[0]]
-            steps.append(step := Application(rule.name, tuple(ids[place] for place in numbers[1:])))
+            step = Application(rule.name, tuple(ids[place] for place in numbers[1:]))
             images = semantics.comatch(model, state, rule, semantics.match_of(model, step))
             ids += [images[place.id] for place in rule.created]
-            state = semantics.successor(model, state, step)
+            state = after(step)
         elif word == "tokens-cut-off":
             return Path(tuple(steps), None, Overflow("tokens", repr(sorts.all[numbers[0]].title)))
         elif word == "places-cut-off":

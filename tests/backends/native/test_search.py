@@ -112,7 +112,8 @@ def test_wide_numbers_are_exact():
     [
         (DOUBLING, "tokens(p) > 0", "incomplete"),
         (f"rpnx: 1\nplaces: {{p: 0}}\ntransitions: {{t: -> {2**61} p}}", "tokens(p) >= 0", "incomplete"),
-        (f"rpnx: 1\nplaces: {{p: {2**40}}}", f"{2**40} * tokens(p) > 0", "incomplete"),
+        (DOUBLING.replace("2 * p", f"{2**61} * p"), "tokens(p) > 0", "incomplete"),
+        (f"rpnx: 1\nplaces: [p, q]\nrules: {{r: {{unless: {{p: 1, q: {2**64}}}}}}}", "enabled", "unsupported"),
         (f"rpnx: 1\nplaces: {{p: {2**64}}}", "tokens(p) > 0", "unsupported"),
         ("rpnx: 1\nplaces: {p: 1}", f"tokens(p) != {2**64 + 1}", "unsupported"),
     ],
@@ -120,6 +121,18 @@ def test_wide_numbers_are_exact():
 def test_numbers_never_wrap(text, invariant, stop):
     (run,) = check(rpnx.loads(text), invariant=invariant)[0].runs
     assert (run.holds, run.stop) == (None, stop)
+
+
+def test_a_sum_may_be_wider_than_the_tokens():
+    asked = [f"{2**40} * tokens(p) > 0", f"{2**40} * tokens(p) == {2**40} * tokens(q)", f"{2**24} * tokens(p) == 0"]
+    results = check(rpnx.loads(f"rpnx: 1\nplaces: {{p: {2**40}, q: {2**40}}}"), invariant=asked)
+    assert [result.verdict for result in results] == ["holds", "holds", "violated"]
+
+
+def test_many_places_that_play_one_part_are_not_tried_in_every_subset():
+    crowd = ", ".join(f"A#a{n}: 0" for n in range(60))
+    model = rpnx.loads(f"rpnx: 1\nrules:\n  hire: {{create: {{A: 0}}, unless: {{{crowd}}}}}")
+    assert rpnx.states(model, checkers="native", timeout=900).states == 61
 
 
 def test_a_pattern_with_countless_places_to_choose_from_is_matched_by_its_tokens():

@@ -34,12 +34,6 @@ const Index *wirings_for(Walker *walker)
     return walker->wirings = wirings;
 }
 
-static void add_exactly(Tokens *total, Tokens amount)
-{
-    if (__builtin_add_overflow(*total, amount, total))
-        give_up(NUMBER_TOO_LARGE);
-}
-
 static void tally_places(Walker *walker)
 {
     if (walker->places_tallied == walker->visit)
@@ -93,16 +87,21 @@ static Tokens amount_of(Walker *walker, const Term *term, const Index *match)
     return amount;
 }
 
+#ifdef __SIZEOF_INT128__
+__extension__ typedef __int128 Wide;
+#else
+typedef Tokens Wide;
+#endif
+
 Tokens sum_value(Walker *walker, Index sum, const Index *match)
 {
     const Range terms = model.sums[sum].terms;
-    Tokens total = model.sums[sum].constant, product;
-    for (const Term *term = model.terms + terms.first, *end = term + terms.count; term < end; term++) {
-        if (__builtin_mul_overflow(term->factor, amount_of(walker, term, match), &product))
+    Wide total = model.sums[sum].constant, product;
+    for (const Term *term = model.terms + terms.first, *end = term + terms.count; term < end; term++)
+        if (__builtin_mul_overflow(term->factor, amount_of(walker, term, match), &product) ||
+            __builtin_add_overflow(total, product, &total))
             give_up(NUMBER_TOO_LARGE);
-        add_exactly(&total, product);
-    }
-    return total;
+    return total >= UNLIMITED ? UNLIMITED : total <= -UNLIMITED ? -UNLIMITED : (Tokens)total;
 }
 
 static bool any_marked(const uint64_t *marks, Span among, uint64_t visit)
