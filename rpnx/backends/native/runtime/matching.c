@@ -4,8 +4,11 @@
 
 #include "report.h"
 
-size_t outlook_budget;
+/* Many searches never come back to a structure. So this starts small, and grows if what was forgotten is missed. */
+static size_t outlook_budget = (size_t)8 << 20;
+static const size_t largest_outlook_budget = (size_t)512 << 20;
 static atomic_size_t outlook_bytes;
+static Outlook *const forgotten = &(Outlook){0};
 
 typedef _Atomic(Outlook *) KnownOutlook;
 static Column outlooks;
@@ -188,24 +191,47 @@ Outlook *outlook_for(Walker *walker)
     if (!walker->outlook) {
         KnownOutlook *known = CELL(&outlooks, KnownOutlook, walker->structure_number);
         walker->outlook = atomic_load_explicit(known, memory_order_acquire);
-        if (!walker->outlook)
+        if (!walker->outlook || walker->outlook == forgotten) {
+            walker->missed_outlooks += walker->outlook == forgotten;
+            walker->made_outlooks++;
             atomic_store_explicit(known, walker->outlook = new_outlook(walker), memory_order_release);
+        }
     }
     return walker->outlook;
 }
 
 bool outlooks_are_over_budget(void)
 {
-    return atomic_load_explicit(&outlook_bytes, memory_order_relaxed) > outlook_budget;
+    const size_t bytes = atomic_load_explicit(&outlook_bytes, memory_order_relaxed);
+    return bytes > outlook_budget || bytes > memory_limit / 6;
 }
 
-void forget_outlooks(Walker *walker)
+static void forget_outlooks(Walker *walker)
 {
     for (const Outlook *own = walker->own_outlooks; own; own = own->older)
-        atomic_store_explicit(CELL(&outlooks, KnownOutlook, own->structure), NULL, memory_order_relaxed);
-    walker->own_outlooks = NULL;
+        atomic_store_explicit(CELL(&outlooks, KnownOutlook, own->structure), forgotten, memory_order_relaxed);
     arena_rewind(&walker->for_outlooks, (Arena){0});
     memset(walker->recent_sources, 0, sizeof walker->recent_sources);
-    walker->outlook = NULL;
+    walker->outlook = walker->own_outlooks = NULL;
+    walker->made_outlooks = walker->missed_outlooks = 0;
+}
+
+void tidy_outlooks(Walker *const *walkers, unsigned count)
+{
+    if (!outlooks_are_over_budget())
+        return;
+    size_t made = 0, missed = 0;
+    for (unsigned n = 0; n < count; n++)
+        if (walkers[n]) {
+            made += walkers[n]->made_outlooks;
+            missed += walkers[n]->missed_outlooks;
+        }
+    if (missed > made / 8 && outlook_budget < largest_outlook_budget)
+        outlook_budget *= 4;
+    if (!outlooks_are_over_budget())
+        return;
+    for (unsigned n = 0; n < count; n++)
+        if (walkers[n])
+            forget_outlooks(walkers[n]);
     outlook_bytes = 0;
 }

@@ -4,8 +4,6 @@
 
 #include "walker.h"
 
-extern size_t outlook_budget;
-
 static inline size_t match_size(const Rule *rule)
 {
     return sizeof(Match) + (rule->places + 1) / 2 * 2 * sizeof(Index);
@@ -25,7 +23,7 @@ const Target *keep_in_outlook(Walker *walker, Target target);
 
 bool outlooks_are_over_budget(void);
 
-/* To be called for every walker, while none is at work. */
-void forget_outlooks(Walker *walker);
+/* If they are, raises the budget or forgets them all. No walker may be at work; some may be NULL. */
+void tidy_outlooks(Walker *const *walkers, unsigned count);
 
 #endif

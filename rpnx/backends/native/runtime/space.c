@@ -14,7 +14,6 @@ static unsigned walker_count;
 
 /* So many successors are looked up together, so that their waits for memory overlap. */
 enum { BATCH = 32 };
-static const size_t largest_outlook_budget = (size_t)512 << 20;
 
 static Walker *new_walker(void)
 {
@@ -48,7 +47,6 @@ static void add_successor(Walker *walker, Successor successor)
 void space_open(unsigned threads)
 {
     walker_count = threads;
-    outlook_budget = memory_limit / 6 < largest_outlook_budget ? memory_limit / 6 : largest_outlook_budget;
     store_open(&state_store, threads);
     catalogue_open(threads);
     Walker *walker = space_walker(0);
@@ -91,10 +89,7 @@ void space_rest(void)
 {
     store_tidy(&state_store);
     catalogue_tidy();
-    if (outlooks_are_over_budget())
-        for (unsigned thread = 0; thread < walker_count; thread++)
-            if (walkers[thread])
-                forget_outlooks(walkers[thread]);
+    tidy_outlooks(walkers, walker_count);
 }
 
 static void prepare_structure(Walker *walker, Index number)

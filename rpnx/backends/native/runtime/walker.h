@@ -64,7 +64,7 @@ struct Walker {
 
     Outlook *outlook, *own_outlooks;
     const Index *recent_sources[RECENT_SOURCES]; /* by their hash, each after its length */
-    size_t unreported_bytes;
+    size_t unreported_bytes, made_outlooks, missed_outlooks;
     Bytes found_matches;
 
     Draft draft;
