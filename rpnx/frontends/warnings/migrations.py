@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.formula import And, Compare, Formula, Matched
 from rpnx.ir.model import Model
+from rpnx.ir.rule import Rule
 
 _MOST_NAMED = 8
 
@@ -14,7 +17,7 @@ def note_partial_migrations(model: Model, notices: Notices) -> None:
     for rule in model.rules:
         read = {term for update in rule.updates for _, term in update.tokens.terms}
         carried = [place.id for place in rule.deleted if Matched(place.id) in read]
-        stated = _required_empty(rule.when)
+        stated = _required_empty(rule.when) | _alternatives(rule, carried) if carried else set()
         empty = [place.id for place in model.exact_places(rule) if not place.tokens and place.id not in stated]
         if carried and empty:
             notices.add(
@@ -35,6 +38,25 @@ def _required_empty(guard: Formula) -> set[str]:
             if part.left.constant == part.right.constant and all(factor > 0 for factor, _ in terms):
                 places.update(term.place for _, term in terms if isinstance(term, Matched))
     return places
+
+
+def _alternatives(rule: Rule, carried: list[str]) -> set[str]:
+    """The places between which a token only moves, such as `ok` and `failed`, if the rule says where that token is."""
+    neighbours = defaultdict(list)
+    for transition in rule.left.transitions:
+        inputs, outputs = ([arc.place for arc in transition.arcs if arc.kind == kind] for kind in ("input", "output"))
+        if len(inputs) == len(outputs) == 1:
+            neighbours[inputs[0]] += outputs
+            neighbours[outputs[0]] += inputs
+
+    def around(starts: list[str]) -> set[str]:
+        found = set(starts)
+        while starts:
+            starts = list({other for place in starts for other in neighbours[place]} - found)
+            found.update(starts)
+        return found
+
+    return around([place.id for place in rule.deleted if place.tokens]) - around(carried)
 
 
 def _listed(places: list[str]) -> str:

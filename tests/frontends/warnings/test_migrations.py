@@ -39,3 +39,20 @@ def test_a_guard_excuses_only_the_places_that_it_wants_empty():
 )
 def test_a_rule_that_says_what_it_means_gets_no_warning(rest):
     assert loads(MODEL + rest).warnings == ()
+
+
+MACHINE = """rpnx: 1
+places: {ok: 1, failed: 0, work: 3}
+transitions: {fail: ok -> failed}
+rules:
+  replace:
+    delete: {ok: 0, failed: 1, work: 0, fail: ok -> failed}
+    create: {spare: 0}
+    update: {spare: work}
+"""
+
+
+def test_a_place_is_plainly_empty_if_the_rule_says_where_its_token_has_gone():
+    assert loads(MACHINE).warnings == ()
+    (warning,) = loads(MACHINE.replace("failed: 1", "failed: 0")).warnings
+    assert "only while 'ok' and 'failed'" in warning
