@@ -46,12 +46,15 @@ def large_cases(draw):
     return model, states, [rpnx.DEADLOCK_FREE, *(draw(properties(model, kind)) for kind in KINDS)]
 
 
-def passes(checkers, sanitizer):
-    """Each checker once, and again where it has a second encoding or another number of threads."""
+def passes(checkers, sanitizer, large):
+    """Each checker once, and again where it has a second encoding or another number of threads.
+
+    A large model has too many matches to list.
+    """
     first = {"spin": {"encoding": "steps"}, "nusmv": {"encoding": "steps"}, "native": {"threads": "1"}}
     second = {"spin": {"encoding": "slots"}, "nusmv": {"encoding": "slots"}}
     second["native"] = {"threads": "3", "sanitizer": sanitizer}
-    yield checkers, first
+    yield [name for name in checkers if not (large and backend(name).needs_bounds)], first
     if again := [name for name in checkers if name in second]:
         yield again, second
 
@@ -59,18 +62,16 @@ def passes(checkers, sanitizer):
 def faults(model, states, asked, checkers, sanitizer="off", **limits):
     """What is wrong. On a finite model each checker must answer what it supports; on any model they must agree.
 
-    A checker that runs out of time on a finite model gives `OUT_OF_TIME`. On a large one, listing the steps may refuse.
+    A checker that runs out of time on a finite model gives `OUT_OF_TIME`. NuSMV only counts a large one.
     """
     limits = {"timeout": 900} | limits | ({"pool": 2, "max_tokens": 4, "timeout": 5} if states is None else {})
     classes, verdicts = {}, [{} for _ in asked]
 
     def unanswered(run, who, what):
-        if run.stop == "timeout":
-            yield OUT_OF_TIME
-        elif not (states > MOST_STATES and "too many instances" in (run.reason or "")):
-            yield f"{who} on {what}: {run.reason}"
+        yield OUT_OF_TIME if run.stop == "timeout" else f"{who} on {what}: {run.reason}"
 
-    for names, options in passes(checkers, sanitizer):
+    large = (states or 0) > MOST_STATES
+    for names, options in passes(checkers, sanitizer, large):
         settings = {**limits, "options": options}
         counting = [name for name in names if states is not None and "count" in backend(name).logics]
         for run in rpnx.states(model, checkers=counting, **settings).runs if counting else ():
@@ -84,7 +85,9 @@ def faults(model, states, asked, checkers, sanitizer="off", **limits):
                 who = f"{run.checker} {options.get(run.checker, '')}"
                 classes |= {who: run.states} if run.states else {}
                 yield from unanswered(run, who, "the classes") if run.states is None else ()
-        for result, found in zip(rpnx.check(model, asked, checkers=names, **settings).results, verdicts, strict=True):
+        checking = [name for name in names if not (large and name == "nusmv")]
+        results = rpnx.check(model, asked, checkers=checking, **settings).results
+        for result, found in zip(results, verdicts, strict=True):
             for run in result.runs:
                 who = f"{run.checker} {options.get(run.checker, '')}"
                 excused = states is None or run.checker == "smt" or (run.reason or "").startswith("it does not check")

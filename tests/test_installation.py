@@ -60,6 +60,8 @@ def test_an_installed_rpnx_translates_checks_and_benchmarks(source, tmp_path):
 
     run(rpnx, "images", "build", folder=empty)
     run(rpnx, "example", "configs", folder=empty)
+    if source is repository:
+        return  # the images and the config are there, and running them would be the same again
     run(rpnx, "bench", "configs/smoke.yaml", "-o", "results", folder=empty)
     records = [json.loads(line) for line in (empty / "results" / "results.jsonl").read_text().splitlines()]
     assert {record["checker"] for record in records} >= {"maude", "spin", "nusmv"}

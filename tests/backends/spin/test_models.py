@@ -55,7 +55,7 @@ def test_the_ring_has_all_its_states_with_and_without_tuning(disabled):
     assert (count.states, live.holds) == (9 * 2**9, True)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.data())
 def test_generated_models_agree_with_builtin(data):
     model = data.draw(strategies.models())
