@@ -55,6 +55,7 @@ def _environment(package: str) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        optimized=False,  # folding constants takes longer than it saves in one rendering
     )
     environment.filters["comment"] = comment
     return environment

@@ -6,16 +6,23 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from rpnx.frontends import other_formats
-from rpnx.frontends.pnml.reader import RuleFile, read_file
-from rpnx.frontends.reading.xml_file import XmlFile
 from rpnx.frontends.warnings.notices import Notices
 from rpnx.frontends.warnings.pitfalls import with_warnings
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
 
+if TYPE_CHECKING:
+    from rpnx.frontends.pnml.reader import RuleFile
+
 _TEXT_SUFFIXES = (".yaml", ".yml")
+
+
+class _NetFile(NamedTuple):
+    model: Model
+    location: Location
 
 
 def input_files(paths: Sequence[str | Path]) -> list[Path]:
@@ -47,6 +54,8 @@ def _is_model_file(file: Path) -> bool:
     if file.name.startswith(".") or file.is_dir():
         return False
     if file.suffix.lower() == ".xml":
+        from rpnx.frontends.reading.xml_file import XmlFile
+
         # A file without a root that can be told may be a damaged rule: it is read, and so refused.
         return XmlFile(file).root_tag in ("pnml", None)
     return file.suffix.lower() in (".pnml", *_TEXT_SUFFIXES)
@@ -66,14 +75,16 @@ def load(
     name or number of one among several nets in a PNML file.
     """
     notices = Notices()
-    found: tuple[Model, Location] | None = None
+    found: _NetFile | None = None
     rule_files: list[RuleFile] = []
     for path in input_files(paths):
         content = _read(path, parameters or {}, net, notices)
-        if isinstance(content, RuleFile):
+        if not isinstance(content, _NetFile):
             rule_files.append(content)
         elif found:
-            raise InputError(f"this is a second net, after {found[1].source}; give one net and its rules", content[1])
+            raise InputError(
+                f"this is a second net, after {found.location.source}; give one net and its rules", content.location
+            )
         else:
             found = content
     if not found:
@@ -93,18 +104,18 @@ def load(
     return with_warnings(model, location, notices)
 
 
-def _read(
-    path: Path, parameters: Mapping[str, int], net: str | None, notices: Notices
-) -> tuple[Model, Location] | RuleFile:
+def _read(path: Path, parameters: Mapping[str, int], net: str | None, notices: Notices) -> _NetFile | RuleFile:
     if path.suffix.lower() in _TEXT_SUFFIXES:
         from rpnx.frontends.yaml import read_model
 
         if net is not None:
             raise InputError("--net chooses among the nets of a PNML file; this file has one net", Location(str(path)))
-        return read_model(path, parameters, notices), Location(str(path))
+        return _NetFile(read_model(path, parameters, notices), Location(str(path)))
+    from rpnx.frontends.pnml.reader import RuleFile, read_file
+
     content = read_file(path, notices, net)
     if isinstance(content, RuleFile):
         return content
     if parameters:
         raise InputError(f"a PNML net has no parameters, so {min(parameters)!r} cannot be set", Location(str(path)))
-    return Model(content.net, name=content.name), content.location
+    return _NetFile(Model(content.net, name=content.name), content.location)

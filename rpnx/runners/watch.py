@@ -10,7 +10,9 @@ from rpnx.runners.command import Cancelled, Command, Stop
 
 OUTPUT_LIMIT = 256 * 2**20
 GLANCE = 0.05
-"""The seconds between two looks at what cannot be waited for: memory, and the event that cancels."""
+"""The seconds between two looks at memory, which cannot be waited for."""
+_LISTENING = 0.01
+"""And between two looks at the event that cancels. The winner of a race waits for the others to see it."""
 
 
 class Watch:
@@ -53,7 +55,7 @@ class Watch:
 
     def patience(self) -> float:
         """How long to wait for output before asking `overrun` again."""
-        return max(0.0, min(GLANCE, self._deadline - time.monotonic()))
+        return max(0.0, min(_LISTENING, self._deadline - time.monotonic()))
 
     def heed_cancel(self) -> None:
         if self._cancel is not None and self._cancel.is_set():

@@ -89,7 +89,8 @@ def count_states(
         choice.insist_on(prepared, names)
         runs = scheduling.run_all(names, [0], work, settings, Count)[0]
     else:
-        runs = _shallow(prepared, [0], lambda run: [(0, refinement.count(run))], Count).get(0, [])
+        brief = {} if up_to_isomorphism else _shallow(prepared, [0], lambda run: [(0, refinement.count(run))], Count)
+        runs = brief.get(0, [])
         if not runs:
             runs = _raced(prepared, {0: "count"}, able, work, Count, warnings).get(0, [])
     return StateCount(tuple(runs), tuple(warnings))

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from rpnx.backends.contract import Query, Task, counts_classes
 from rpnx.backends.native import runtime_source
+from rpnx.backends.native.constants import constants
 from rpnx.backends.native.formulas import QueryEntry
 from rpnx.backends.native.layout import Layout
 from rpnx.backends.native.sorts import Purpose
-from rpnx.backends.templating import comment, render
+from rpnx.backends.templating import render
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
@@ -24,19 +25,19 @@ class Program(NamedTuple):
 
     def text(self, task: Task, runtime: str | None = None) -> str:
         """Without the text of the `runtime`, it includes the interface and must be linked."""
-        layout = self.layout
+        layout, queries = self.layout, list(self.queries.values())
+        labels = layout.lists.extend(layout.formulas.labels)
         return render(
             __package__,
             "model.c.j2",
             layout=layout,
-            formulas=layout.formulas,
-            labels=layout.lists.extend(layout.formulas.labels),
-            queries=list(self.queries.values()),
+            constants=list(constants(layout, queries)),
+            labels=labels,
+            queries=queries,
             model=task.model,
             bounds=task.bounds,
             runtime=runtime,
             interface=runtime_source.INTERFACE,
-            string=_string,
         )
 
 
@@ -71,11 +72,3 @@ def emit(task: Task) -> str:
     for refusal in program.refusals.values():
         raise refusal
     return program.text(task, runtime_source.whole())
-
-
-def _string(text: str) -> str:
-    """A user's text as a C string on one line."""
-    data = comment(text).encode("utf-8", "replace")
-    return (
-        '"' + "".join(chr(byte) if 32 <= byte < 127 and byte not in b'"\\?' else f"\\{byte:03o}" for byte in data) + '"'
-    )
