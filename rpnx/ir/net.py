@@ -117,6 +117,11 @@ class Net:
         """The transitions by id."""
         return {transition.id: transition for transition in self.transitions}
 
+    @property
+    def size(self) -> int:
+        """Its nodes and arcs."""
+        return len(self.places) + sum(1 + len(transition.arcs) for transition in self.transitions)
+
 
 Kind = tuple[str, int | None]
 """A name and a capacity: all that a match sees of a place, apart from its tokens."""

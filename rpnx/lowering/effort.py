@@ -25,7 +25,7 @@ def carry_on() -> None:
 
 def size_of(model: Model) -> int:
     """The nodes and arcs of the initial net."""
-    return len(model.net.places) + sum(1 + len(transition.arcs) for transition in model.net.transitions)
+    return model.net.size
 
 
 class Effort:

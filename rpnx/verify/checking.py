@@ -23,6 +23,9 @@ from rpnx.verify.settings import Settings
 from rpnx.verify.traces.shortening import shortened
 
 _SHALLOW_SHARE = 0.25
+_TRANSLATION_PER_NODE = 0.001
+"""About the seconds that a checker takes to get going, for each node and arc."""
+_LARGEST_IN_THIS_PROCESS = 5_000
 _LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}
 
 
@@ -102,7 +105,7 @@ def _shallow(
     search: Callable[[CheckerRun], Iterable[tuple[int, A]]],
     kind: type[A],
 ) -> dict[int, list[A]]:
-    """What a brief search settles. It is a job like any other, so that the limits hold for it too."""
+    """What a brief search settles. Its work is counted, so only on a large model need it be held to the limits."""
     settings = prepared.settings
     if "shallow-search" in settings.without or settings.runner == "docker" or settings.keep:
         return {}  # it would leave nothing to keep, and use no container
@@ -114,7 +117,12 @@ def _shallow(
         yield from search(CheckerRun(prepared, SHALLOW, seconds, memory, cancel))
 
     brief = replace(settings, timeout=settings.timeout * _SHALLOW_SHARE)
-    attempts = scheduling.run_all([SHALLOW.name], keys, work, brief, kind)
+    if sum(net.size for net in prepared.model.drawn_nets) <= _LARGEST_IN_THIS_PROCESS:
+        attempts = {
+            key: [run] for key, run in search(CheckerRun(prepared, SHALLOW, brief.timeout, brief.memory, Event()))
+        }
+    else:
+        attempts = scheduling.run_all([SHALLOW.name], keys, work, brief, kind)
     return {key: found for key, found in attempts.items() if found and found[0].stop in CONCLUSIVE}
 
 
@@ -127,7 +135,7 @@ def _raced(
     warnings: list[str],
 ) -> dict[int, list[A]]:
     entrants, lacked = choice.entrants(prepared, logics, among)
-    attempts = race(entrants, work, prepared.settings, kind)
+    attempts = race(entrants, work, prepared.settings, kind, prepared.model.net.size * _TRANSLATION_PER_NODE)
     answered = all(found and found[-1].stop in CONCLUSIVE for found in attempts.values())
     warnings += choice.advice_on(prepared, lacked, answered)
     return {key: _worth_showing(found, warnings) for key, found in attempts.items()}

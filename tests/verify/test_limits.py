@@ -102,7 +102,8 @@ def test_work_that_never_polls_ends_at_its_limits(stage, fault, limits, stop, mo
     assert [(run.verdict, run.stop) for run in runs(**limits)] == [("unknown", stop)] * 2
 
 
-def test_the_shallow_search_is_under_the_limits(monkeypatch):
+def test_the_shallow_search_of_a_large_model_is_under_the_limits(monkeypatch):
+    monkeypatch.setattr("rpnx.verify.checking._LARGEST_IN_THIS_PROCESS", 0)
     monkeypatch.setattr(builtin, "SHALLOW", replace(builtin.SHALLOW, answer=hoard))
     assert {run.verdict for run in runs("auto", timeout=NEVER, memory="180M")} == {"violated"}
 

@@ -6,6 +6,7 @@ from rpnx.runners.command import Cancelled
 from rpnx.verify.portfolio import race, scheduling
 from rpnx.verify.portfolio.race import Entrant
 from rpnx.verify.results import Attempt
+from rpnx.verify.running.progress import COMPILING
 from rpnx.verify.settings import Settings
 
 MEMORY = 2**30
@@ -19,6 +20,8 @@ def two_cores(monkeypatch):
 
 def pretend(name, keys, seconds, memory, cancel, tell):
     """It runs in another process, so what it was given comes back as each attempt's reason."""
+    if "compiling" in name:
+        tell(COMPILING)
     if name.endswith("searching"):
         tell("many states")
     if name.startswith("endless"):
@@ -79,15 +82,16 @@ def test_the_only_contender_has_all_the_memory_at_once():
 
 
 def test_a_small_model_does_not_wait_for_a_compiler():
-    compiling = Entrant("endless", [0], 0.9, every_core=True)
-    assert winners(raced(compiling, Entrant("quick", [0], superseded_by="endless"))) == {0: "quick"}
+    compiling = Entrant("endless compiling", [0], 0.9, every_core=True)
+    assert winners(raced(compiling, Entrant("quick", [0], 0.1, superseded_by=compiling.checker))) == {0: "quick"}
 
 
 @pytest.mark.parametrize(
     "filler", [Entrant("endless", [0], 0.7, False, "endless searching"), Entrant("endless", [0], 0.1)]
 )
 def test_one_that_only_fills_in_makes_way_for_a_search_on_every_core(filler):
-    run_until("endless searching: many states", Entrant("endless searching", [0], 0.9, every_core=True), filler)
+    ahead = Entrant("endless 1", [0], 0.9), Entrant("endless searching", [0], 0.9, every_core=True)
+    run_until("endless searching: many states; running endless 1", ahead[0], filler, ahead[1])
 
 
 def test_one_that_made_way_comes_back_when_the_search_gives_up():

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from rpnx.verify.portfolio.crew import A, Crew, Job, Work, cores
 from rpnx.verify.results import CONCLUSIVE
+from rpnx.verify.running.progress import COMPILING
 from rpnx.verify.settings import Settings
 
 _LIKELY, _HOPELESS = 0.5, 0.1
 """Chances. A likely checker starts soon, and a hopeless one only on an idle core."""
-_HEAD_START = 0.01
+_LEAST_HEAD_START, _LONGEST_HEAD_START = 0.01, 0.05
 """The share of the time limit after which one more likely checker joins although every core is busy."""
 _LONGEST_PLAN = 600.0
 """A longer time limit puts nobody's start off any further."""
@@ -39,11 +40,16 @@ class _Turn:
     alone: bool = False
 
 
-def race(entrants: Sequence[Entrant], work: Work[A], settings: Settings, kind: type[A]) -> dict[int, list[A]]:
-    """The entrants in their order, each on those of its obligations that are still open, until all are answered."""
+def race(
+    entrants: Sequence[Entrant], work: Work[A], settings: Settings, kind: type[A], head_start: float = 0
+) -> dict[int, list[A]]:
+    """The entrants in their order, each on those of its obligations that are still open, until all are answered.
+
+    `head_start` is the seconds that one needs to get going, so that a rival would only delay it.
+    """
     attempts: dict[int, list[A]] = {key: [] for entrant in entrants for key in entrant.keys}
     open_ = set(attempts)
-    line_up = _LineUp(_turns(entrants, settings))
+    line_up = _LineUp(_turns(entrants, settings, head_start))
     began = time.monotonic()
     with Crew(work, settings, kind) as crew:
         while open_ and (line_up.waiting or crew.running):
@@ -64,13 +70,15 @@ def race(entrants: Sequence[Entrant], work: Work[A], settings: Settings, kind: t
     return attempts
 
 
-def _turns(entrants: Sequence[Entrant], settings: Settings) -> list[_Turn]:
+def _turns(entrants: Sequence[Entrant], settings: Settings, head_start: float) -> list[_Turn]:
     """A checker has all the memory if the others would only fill in for it, and else half."""
     span = min(settings.timeout, _LONGEST_PLAN)
+    stagger = min(max(head_start / span, _LEAST_HEAD_START), _LONGEST_HEAD_START)
     contenders = [entrant for entrant in entrants if entrant.chance > _HOPELESS and not entrant.superseded_by]
 
     def turn(rank: int, entrant: Entrant) -> _Turn:
-        share = _HEAD_START * max(0, rank + 1 - cores()) + max(0.0, _LIKELY - entrant.chance)
+        waits = max(rank + 1 - cores(), int(entrant.superseded_by is not None))
+        share = stagger * waits + max(0.0, _LIKELY - entrant.chance)
         memory = settings.memory // (1 if contenders == [entrant] or len(entrants) == 1 else 2)
         return _Turn(entrant, set(entrant.keys), memory, span * share if entrant.chance > _HOPELESS else math.inf)
 
@@ -118,20 +126,22 @@ class _LineUp:
             turn = self._turn_of[job]
             is_early = turn.due > elapsed and not turn.entrant.every_core and self._cores_taken(running) > cores()
             mostly_answered = one_has_ended and len(job.keys - open_) > len(job.keys & open_)
-            if self._is_superseded(turn, running) or (is_early and self._spread(running)) or mostly_answered:
+            if self._is_superseded(turn, running) or (is_early and self._searching(running)) or mostly_answered:
                 job.cancel.set()
                 turn.keys = job.keys & open_
                 self.waiting.append(turn)
                 self.waiting.sort(key=lambda waiting: -waiting.entrant.chance)
 
     def _spread(self, running: list[Job]) -> list[Job]:
-        """Those that use every core by now. Until one has news it is being compiled, on one core."""
-        return [
-            job for job in running if self._turn_of[job].entrant.every_core and job.news and not job.cancel.is_set()
-        ]
+        """Those that use every core, or soon will. One that is in a long compilation leaves the others to the rest."""
+        live = (job for job in running if not job.cancel.is_set())
+        return [job for job in live if self._turn_of[job].entrant.every_core and job.news != COMPILING]
+
+    def _searching(self, running: list[Job]) -> list[Job]:
+        return [job for job in self._spread(running) if job.news]
 
     def _is_superseded(self, turn: _Turn, running: list[Job]) -> bool:
-        return any(job.checker == turn.entrant.superseded_by for job in self._spread(running))
+        return any(job.checker == turn.entrant.superseded_by for job in self._searching(running))
 
     def _cores_taken(self, running: list[Job]) -> int:
         """On a large machine, a search on every core can spare a quarter of them."""

@@ -35,6 +35,7 @@ class PreparedModel:
         self.up_to_isomorphism = formulas is not None and "symmetry" not in settings.without
         if formulas is not None and self.up_to_isomorphism and settings.pool is None:
             self.searched = _with_interchangeable_places(model, formulas)
+        _ = self.searched.initial  # built here, it is built once for this process and all its children
 
     def runner(self, backend: Backend) -> Runner:
         """A checker without an image always runs on this machine."""

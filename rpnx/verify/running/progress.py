@@ -9,6 +9,8 @@ from collections.abc import Callable
 Tell = Callable[[str], None]
 """Takes a few words on what is going on."""
 
+COMPILING = "compiling what later runs will reuse"
+
 _NUMBER = re.compile(r"[0-9]{1,18}|[0-9](\.[0-9]+)?e\+[0-9]{2}")
 
 

@@ -19,7 +19,7 @@ from rpnx.runners.command import Command, Outcome, Runner
 from rpnx.runners.forked import inside
 from rpnx.runners.temporary import insist_on_programs
 from rpnx.verify.results import Usage
-from rpnx.verify.running.progress import StateCounter, Tell, silent
+from rpnx.verify.running.progress import COMPILING, StateCounter, Tell, silent
 
 LEAST_READING_SECONDS = 2.0
 """So that an answer which comes just before the time limit is not lost."""
@@ -78,7 +78,9 @@ class WorkFolder:
             cache.store(cache.entry(name, recipe, self._runner), self._path / name)
 
     def recall(self, name: str, recipe: str) -> bool:
-        return cache.fetch(cache.entry(name, recipe, self._runner), self._path / name)
+        if not (found := cache.fetch(cache.entry(name, recipe, self._runner), self._path / name)):
+            self._tell(COMPILING)
+        return found
 
     def run(
         self,

@@ -98,7 +98,8 @@ void end_answer(void)
 void watch_clock(bool shows_progress)
 {
     const int ticks_between_reports = 10;
-    for (int ticks = 1;; ticks = (ticks + 1) % ticks_between_reports) {
+    /* The first comes soon: on it, rpnx stops the slower checkers that ran while this one was being compiled. */
+    for (int ticks = ticks_between_reports - 1;; ticks = (ticks + 1) % ticks_between_reports) {
         nanosleep(&(struct timespec){.tv_nsec = 25 * 1000 * 1000}, NULL);
         lock_output();
         if (seconds_now() > deadline)
