@@ -42,7 +42,7 @@ def _required_empty(guard: Formula) -> set[str]:
 
 def _alternatives(rule: Rule, carried: list[str]) -> set[str]:
     """The places between which a token only moves, such as `ok` and `failed`, if the rule says where that token is."""
-    neighbours = defaultdict(list)
+    neighbours: dict[str, list[str]] = defaultdict(list)
     for transition in rule.left.transitions:
         inputs, outputs = ([arc.place for arc in transition.arcs if arc.kind == kind] for kind in ("input", "output"))
         if len(inputs) == len(outputs) == 1:
