@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rpnx.backends.contract import Option, Task
 from rpnx.ir.errors import Unsupported
-from rpnx.lowering.effort import LONG_LISTING, size_of
+from rpnx.lowering.effort import LONG_LISTING
 from rpnx.lowering.system import System
 
 ENCODING = Option("every match listed as a guarded step, or matching on slot tables", ("auto", "steps", "slots"))
@@ -27,4 +27,4 @@ def listed_system(task: Task, most_steps: int, *without: str) -> System | None:
         system = task.system(*without, LONG_LISTING)
     except Unsupported:
         return None
-    return system if len(system.steps) <= most_steps + _STEPS_PER_NODE_AND_ARC * size_of(task.model) else None
+    return system if len(system.steps) <= most_steps + _STEPS_PER_NODE_AND_ARC * task.model.net.size else None

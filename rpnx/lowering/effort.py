@@ -23,16 +23,11 @@ def carry_on() -> None:
     """A `Poll` for work that nobody stops."""
 
 
-def size_of(model: Model) -> int:
-    """The nodes and arcs of the initial net."""
-    return model.net.size
-
-
 class Effort:
     """Counts units of about a microsecond, not time, so that a model is refused on every machine or on none."""
 
     def __init__(self, model: Model, poll: Poll, brief: bool = False) -> None:
-        self._limit = (_BRIEF_BASE if brief else _BASE) + _PER_NODE_AND_RULE * size_of(model)
+        self._limit = (_BRIEF_BASE if brief else _BASE) + _PER_NODE_AND_RULE * model.net.size
         self._spent = self._polled = 0
         self._by_cause: Counter[str] = Counter()
         self.poll = poll

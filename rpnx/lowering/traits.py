@@ -11,7 +11,6 @@ from rpnx.ir.model import Model
 from rpnx.ir.net import Kind, Net, kind_of
 from rpnx.ir.rule import Rule
 from rpnx.lowering.census import take_census
-from rpnx.lowering.effort import size_of
 
 _GUESSED_POOL = 3
 _SHORT_LISTING, _LONG_LISTING = 2_000, 30_000
@@ -31,7 +30,7 @@ class Traits(NamedTuple):
 
 def traits_of(model: Model, up_to_isomorphism: bool) -> Traits:
     grows = bool(model.naming.pools)
-    excess = estimated_matches(model) - _MATCHES_PER_NODE_AND_ARC * size_of(model) if model.rules else 0
+    excess = estimated_matches(model) - _MATCHES_PER_NODE_AND_ARC * model.net.size if model.rules else 0
     listable = 1 if excess <= _SHORT_LISTING else 0.5 if excess <= _LONG_LISTING else 0.1
     return Traits(grows, grows and up_to_isomorphism, any(rule.updates for rule in model.rules), listable)
 

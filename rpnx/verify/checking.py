@@ -18,7 +18,7 @@ from rpnx.verify.portfolio.race import race
 from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
-from rpnx.verify.running.progress import Tell
+from rpnx.verify.running.progress import Tell, silent
 from rpnx.verify.settings import Settings
 from rpnx.verify.traces.shortening import shortened
 
@@ -118,9 +118,7 @@ def _shallow(
 
     brief = replace(settings, timeout=settings.timeout * _SHALLOW_SHARE)
     if sum(net.size for net in prepared.model.drawn_nets) <= _LARGEST_IN_THIS_PROCESS:
-        attempts = {
-            key: [run] for key, run in search(CheckerRun(prepared, SHALLOW, brief.timeout, brief.memory, Event()))
-        }
+        attempts = {key: [run] for key, run in work(SHALLOW.name, keys, brief.timeout, brief.memory, Event(), silent)}
     else:
         attempts = scheduling.run_all([SHALLOW.name], keys, work, brief, kind)
     return {key: found for key, found in attempts.items() if found and found[0].stop in CONCLUSIVE}

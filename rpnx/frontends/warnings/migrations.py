@@ -17,9 +17,11 @@ def note_partial_migrations(model: Model, notices: Notices) -> None:
     for rule in model.rules:
         read = {term for update in rule.updates for _, term in update.tokens.terms}
         carried = [place.id for place in rule.deleted if Matched(place.id) in read]
-        stated = _required_empty(rule.when) | _alternatives(rule, carried) if carried else set()
+        if not carried:
+            continue
+        stated = _required_empty(rule.when) | _alternatives(rule, carried)
         empty = [place.id for place in model.exact_places(rule) if not place.tokens and place.id not in stated]
-        if carried and empty:
+        if empty:
             notices.add(
                 f"rule {rule.name!r} carries over the tokens of {_listed(carried)}, but applies only while "
                 f"{_listed(empty)}, which it also deletes, {'is' if len(empty) == 1 else 'are'} empty; "
