@@ -26,7 +26,7 @@ test: tools
 test-minimums:
 	$(PYTHON) -m venv --clear $(MINIMUM)
 	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(MINIMUM)/pins.txt
-	PIP_CONSTRAINT=$(abspath $(MINIMUM))/pins.txt $(MINIMUM)/bin/pip install -q -e '.[all,compiler]' hypothesis pytest pytest-xdist
+	PIP_CONSTRAINT=$(abspath $(MINIMUM))/pins.txt $(MINIMUM)/bin/pip install -q -e '.[all,compiler]' hypothesis jsonschema pytest pytest-xdist
 	$(MINIMUM)/bin/pip uninstall -q -y setuptools
 	RPNX_CC=embedded $(MINIMUM)/bin/rpnx states examples/philosophers.yaml --with native --timeout 900
 	RPNX_MAUDE=embedded $(MINIMUM)/bin/pytest -q $(MINIMUM_TESTS)

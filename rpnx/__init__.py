@@ -8,7 +8,7 @@ if sys.platform == "win32":
     refuse()
 
 from rpnx import notebook as _notebook
-from rpnx.api import check, load, load_properties, loads, parse_property, states, translate
+from rpnx.api import analyze, check, load, load_properties, loads, parse_property, states, translate
 from rpnx.ir.errors import InputError, RpnxError, Unsupported
 from rpnx.ir.formula import DEADLOCK_FREE, Property
 from rpnx.ir.model import Model
@@ -16,13 +16,16 @@ from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule
 from rpnx.ir.trace import Trace
 from rpnx.runners.command import ToolError
+from rpnx.verify.analysis.findings import Analysis, Evidence
 from rpnx.verify.results import Count, Report, Result, Run, StateCount
 from rpnx.version import __version__
 
 __all__ = [
     "DEADLOCK_FREE",
+    "Analysis",
     "Arc",
     "Count",
+    "Evidence",
     "InputError",
     "Model",
     "Net",
@@ -39,6 +42,7 @@ __all__ = [
     "Transition",
     "Unsupported",
     "__version__",
+    "analyze",
     "check",
     "load",
     "load_properties",

@@ -9,6 +9,7 @@ from pathlib import Path
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.verify.analysis.findings import Analysis
 from rpnx.verify.results import Report, StateCount
 from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName, Settings, parse_size
 
@@ -21,6 +22,7 @@ def load(
     capacity: CapacityRule | None = None,
     surplus: SurplusRule | None = None,
     net: str | None = None,
+    ignore_priorities: bool = False,
 ) -> Model:
     """Read a net and its rules from PNML or YAML files in any order, or from a folder that holds them.
 
@@ -29,7 +31,9 @@ def load(
     from rpnx.frontends import loading
 
     paths = [path for item in files for path in ([item] if isinstance(item, str | Path) else item)]
-    return loading.load(paths, parameters=parameters, capacity=capacity, surplus=surplus, net=net)
+    return loading.load(
+        paths, parameters=parameters, capacity=capacity, surplus=surplus, net=net, ignore_priorities=ignore_priorities
+    )
 
 
 def loads(text: str, *, parameters: Mapping[str, int] | None = None) -> Model:
@@ -39,15 +43,21 @@ def loads(text: str, *, parameters: Mapping[str, int] | None = None) -> Model:
     return parse_model(text, parameters)
 
 
-def parse_property(model: Model, kind: PropertyKind, text: str = "", *, name: str = "") -> Property:
-    """A property of this model. `kind` is `deadlock-free`, `invariant`, `reachable`, `ltl` or `ctl`."""
+def parse_property(model: Model, kind: PropertyKind, text: str = "", *, name: str = "", fair: Texts = ()) -> Property:
+    """A property of this model. `kind` is `deadlock-free`, `invariant`, `reachable`, `ltl` or `ctl`.
+
+    `fair` is for LTL, as in `check`.
+    """
+    if fair and kind != "ltl":
+        raise InputError("fairness bears on LTL alone")
     if kind == "deadlock-free":
         return replace(DEADLOCK_FREE, name=name)
     if kind not in ("invariant", "reachable", "ltl", "ctl"):
         raise InputError(f"a property is deadlock-free, invariant, reachable, ltl or ctl, not {kind!r}")
     from rpnx.frontends import formulas
 
-    return formulas.parse_property(kind, text, model, location=Location(f"--{kind}"), name=name)
+    asked = formulas.parse_property(kind, text, model, location=Location(f"--{kind}"), name=name)
+    return replace(asked, fair=formulas.parse_fair(_texts(fair), model))
 
 
 def load_properties(model: Model, file: str | Path) -> tuple[Property, ...]:
@@ -65,6 +75,7 @@ def check(
     reachable: Texts = (),
     ltl: Texts = (),
     ctl: Texts = (),
+    fair: Texts = (),
     checkers: Texts = "auto",
     timeout: float = DEFAULT_TIMEOUT,
     memory: int | str = DEFAULT_MEMORY,
@@ -78,6 +89,7 @@ def check(
 ) -> Report:
     """Decide the properties and the formulas; without any, the model's own, or else deadlock freedom.
 
+    `fair` adds to the fairness of each LTL property: `weak`, `strong`, or as in `weak:NAME,NAME` for some actions.
     Several `checkers` are cross-validated. `timeout` is in seconds for each property. Raises `InputError` for a wrong
     argument, and `ToolError` if a checker that is named is missing.
     """
@@ -85,7 +97,11 @@ def check(
 
     asked = _asked(model, properties, {"invariant": invariant, "reachable": reachable, "ltl": ltl, "ctl": ctl})
     settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
-    return checking.check(model, asked, checkers, settings)
+    assumed = list(_texts(fair))
+    report = checking.check(model, _with_fairness(model, asked, assumed), checkers, settings)
+    if assumed and all(each.kind != "ltl" for each in asked):
+        return replace(report, warnings=(*report.warnings, "fairness bears on LTL alone, and no LTL formula is asked"))
+    return report
 
 
 def states(
@@ -110,11 +126,42 @@ def states(
     return checking.count_states(model, checkers, settings, up_to_isomorphism)
 
 
+def analyze(
+    model: Model,
+    *,
+    final: Texts = (),
+    checkers: Texts = "auto",
+    timeout: float = DEFAULT_TIMEOUT,
+    memory: int | str = DEFAULT_MEMORY,
+    runner: RunnerName = "local",
+    pool: int | None = None,
+    max_tokens: int | None = None,
+    without: Texts = (),
+    keep: str | Path | None = None,
+    options: Mapping[str, Mapping[str, str]] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Analysis:
+    """Answer the standard questions: deadlocks, bounds, dead transitions, liveness, reversibility and soundness.
+
+    `final` is a marking such as `done` or `a + 2 b`, or several. `timeout` is for all questions together. The other
+    arguments are those of `check`.
+    """
+    from rpnx.frontends.formulas.lexer import Source
+    from rpnx.frontends.yaml.markings import parse_marking
+    from rpnx.verify.analysis import analyzing
+
+    sources = (Source.starting_at(text, Location("--final")) for text in _texts(final))
+    markings = tuple(parse_marking(source, model.net, model.parameters) for source in sources)
+    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
+    return analyzing.analyze(model, markings, checkers, settings)
+
+
 def translate(
     model: Model,
     to: str,
     properties: Property | Iterable[Property] | None = None,
     *,
+    fair: Texts = (),
     pool: int | None = None,
     max_tokens: int | None = None,
     without: Texts = (),
@@ -127,7 +174,10 @@ def translate(
     """
     from rpnx.verify import translation
 
-    asked = None if properties is None else _asked(model, properties, {})
+    assumed = list(_texts(fair))
+    asked = None if properties is None else _with_fairness(model, _asked(model, properties, {}), assumed)
+    if assumed:
+        model = replace(model, properties=tuple(_with_fairness(model, model.properties, assumed)))
     settings = Settings(pool=pool, max_tokens=max_tokens, without=frozenset(_texts(without)), options=options or {})
     return translation.translate(model, to, asked, settings)
 
@@ -142,6 +192,15 @@ def _asked(
     asked = [properties] if isinstance(properties, Property) else list(properties or ())
     asked += [parse_property(model, kind, text) for kind, texts in formulas.items() for text in _texts(texts)]
     return asked or list(model.properties) or [DEADLOCK_FREE]
+
+
+def _with_fairness(model: Model, properties: Iterable[Property], texts: list[str]) -> list[Property]:
+    if not texts:
+        return list(properties)
+    from rpnx.frontends.formulas import parse_fair
+
+    fair = parse_fair(texts, model)
+    return [replace(p, fair=tuple(dict.fromkeys((*p.fair, *fair)))) if p.kind == "ltl" else p for p in properties]
 
 
 def _settings(

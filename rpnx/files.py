@@ -8,18 +8,21 @@ from pathlib import Path
 
 from rpnx.ir.errors import InputError, Location
 
+Content = str | bytes | Iterable[bytes]
 
-def write_output(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
+
+def write_output(path: Path, content: Content, inputs: Iterable[Path] = ()) -> None:
     """Write the whole file or nothing, and never over one of `inputs`."""
     write_outputs([(path, content)], inputs)
 
 
-def write_outputs(files: Sequence[tuple[Path, str | bytes]], inputs: Iterable[Path] = ()) -> None:
+def write_outputs(files: Sequence[tuple[Path, Content]], inputs: Iterable[Path] = ()) -> None:
     """As `write_output`. None of the files is written if one of them may not be."""
     check_outputs([path for path, _ in files], inputs)
     for path, content in files:
+        data = content.encode("utf-8", "replace") if isinstance(content, str) else content
         try:
-            _replace(path, content.encode("utf-8", "replace") if isinstance(content, str) else content)
+            _replace(path, [data] if isinstance(data, bytes) else data)
         except OSError as error:
             raise InputError(f"cannot be written: {error.strerror}", Location(str(path))) from error
 
@@ -42,18 +45,23 @@ def check_outputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
         seen.add(os.path.realpath(path))
 
 
-def _replace(path: Path, data: bytes) -> None:
+def _replace(path: Path, pieces: Iterable[bytes]) -> None:
     if path.exists() and not path.is_file():
-        path.write_bytes(data)  # a pipe or a device is written to, never replaced
+        _write(path, pieces)  # a pipe or a device is written to, never replaced
         return
     target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
     try:
-        draft.write_bytes(data)
+        _write(draft, pieces)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _write(path: Path, pieces: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        file.writelines(pieces)
 
 
 def shipped(folder: str) -> Path:

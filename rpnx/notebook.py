@@ -10,6 +10,7 @@ from rpnx.ir.model import Model
 from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
 from rpnx.runners.command import ToolError
+from rpnx.verify.analysis.findings import Analysis
 from rpnx.verify.results import Report, Result, StateCount
 
 Bundle = dict[str, str]
@@ -21,6 +22,7 @@ def attach() -> None:
         Model: _model,
         Rule: _rule,
         Report: _report,
+        Analysis: _analysis,
         Result: _result,
         StateCount: _count,
     }
@@ -57,12 +59,21 @@ def _report(report: Report, **_: object) -> Bundle:
     return {"text/html": page.report_fragment(report), "text/plain": unstyle("\n".join(terminal.report_lines(report)))}
 
 
+def _analysis(analysis: Analysis, **_: object) -> Bundle:
+    from click import unstyle
+
+    from rpnx.report import page
+    from rpnx.report.analysis import analysis_lines
+
+    return {"text/html": page.report_fragment(analysis), "text/plain": unstyle("\n".join(analysis_lines(analysis)))}
+
+
 def _result(result: Result, **_: object) -> Bundle:
     from rpnx.report import page, words
 
     return {
         "text/html": page.result_fragment(result),
-        "text/plain": f"{words.plain(result.asked.title)}: {result.verdict}",
+        "text/plain": f"{words.plain(result.asked.title)}: {result.verdict if result.value is None else result.value}",
     }
 
 

@@ -7,10 +7,12 @@ import rpnx
 from rpnx.backends.registry import backend
 from rpnx.ir import semantics
 from rpnx.ir.state import Application
-from tests.strategies import models, properties
+from tests.fair_runs import holds_fairly
+from tests.strategies import models, properties, rich_models, step_properties
 from tests.wired_models import large_model
 
-KINDS = ("invariant", "reachable", "ltl", "ltl", "ctl", "ctl")
+KINDS = ("invariant", "reachable", "ltl", "ctl", "ctl")
+EXCUSES = ("it does not check", "it takes fairness as part", "fairness needs every", "the automaton for this")
 FEWEST_STATES, MOST_STATES = 5, 300
 OUT_OF_TIME = "out of time"
 
@@ -30,20 +32,25 @@ def explore(model):
     return len(seen), rewritten
 
 
+def questions(draw, model):
+    of_steps = (draw(step_properties(model, fair)) for fair in (False, True))
+    return [rpnx.DEADLOCK_FREE, *(draw(properties(model, kind)) for kind in KINDS), *of_steps]
+
+
 @st.composite
 def cases(draw, finite=True):
     """A model in which a rule really changes a state, its number of states, and some properties."""
-    model = draw(models())
+    model = draw(rich_models() | models())
     states, rewritten = explore(model)
     assume(rewritten and (states is not None) == finite and (states is None or states >= FEWEST_STATES))
-    return model, states, [rpnx.DEADLOCK_FREE, *(draw(properties(model, kind)) for kind in KINDS)]
+    return model, states, questions(draw, model)
 
 
 @st.composite
 def large_cases(draw):
     """The same with over 1,000 states, and created places that are wired to each other."""
     model, states = large_model(draw(st.integers(0, 2**32)))
-    return model, states, [rpnx.DEADLOCK_FREE, *(draw(properties(model, kind)) for kind in KINDS)]
+    return model, states, questions(draw, model)
 
 
 def passes(checkers, sanitizer, large):
@@ -65,7 +72,11 @@ def faults(model, states, asked, checkers, sanitizer="off", **limits):
     A checker that runs out of time on a finite model gives `OUT_OF_TIME`. NuSMV only counts a large one.
     """
     limits = {"timeout": 900} | limits | ({"pool": 2, "max_tokens": 4, "timeout": 5} if states is None else {})
-    classes, verdicts = {}, [{} for _ in asked]
+    is_small = states is not None and states <= MOST_STATES
+    classes = {}
+    verdicts = [
+        {"a plain search": holds_fairly(model, each)} if is_small and each.kind == "ltl" else {} for each in asked
+    ]
 
     def unanswered(run, who, what):
         yield OUT_OF_TIME if run.stop == "timeout" else f"{who} on {what}: {run.reason}"
@@ -90,7 +101,7 @@ def faults(model, states, asked, checkers, sanitizer="off", **limits):
         for result, found in zip(results, verdicts, strict=True):
             for run in result.runs:
                 who = f"{run.checker} {options.get(run.checker, '')}"
-                excused = states is None or run.checker == "smt" or (run.reason or "").startswith("it does not check")
+                excused = states is None or run.checker == "smt" or (run.reason or "").startswith(EXCUSES)
                 if run.verdict == "error":
                     yield f"{who} on {result.asked}: {run.reason}"
                 elif run.holds is not None:

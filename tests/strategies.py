@@ -113,10 +113,64 @@ def models(draw, guards=True):
     return Model(start, tuple(rules), **options)
 
 
+def ranked(draw, model):
+    """Priorities go by name, or no left side would match. Now and then one transition differs from its namesakes."""
+    ranks = {name: one_of(draw, [0, 0, 1, 2, -1]) for name in "TU"}
+    odd = one_of(draw, [None, None, "t0", "r0t0"])
+
+    def rank(part):
+        return Net(part.places, tuple(replace(t, priority=ranks[t.name] + (t.id == odd)) for t in part.transitions))
+
+    def rank_rule(rule):
+        parts = {"left": rank(rule.left), "right": rank(rule.right), "nacs": tuple(map(rank, rule.nacs))}
+        return replace(rule, **parts, priority=one_of(draw, [*ranks.values(), 0, 1]))
+
+    return replace(model, net=rank(model.net), rules=tuple(map(rank_rule, model.rules)))
+
+
+def loosened(draw, rule):
+    """With choices of names, deleted places that hold any number, and a guard on its own transitions."""
+    changes = {p.id: {"drops_surplus": True} for p in rule.deleted if chance(draw, 3)}
+    for p in (p for part in (rule.left, *rule.nacs) for p in part.places if p not in rule.created):
+        if p.id not in changes and (p.id in rule.left.place or p.id not in rule.right.place) and chance(draw, 3):
+            changes[p.id] = {"names": one_of(draw, [(), (p.name,), ("A", "B")]), "capacity": None}
+
+    def loose(part, keys):
+        own = {id_: {k: v for k, v in change.items() if k in keys} for id_, change in changes.items()}
+        return Net(tuple(replace(p, **own.get(p.id, {})) for p in part.places), part.transitions)
+
+    keys = ("names", "capacity", "drops_surplus")
+    when = rule.when
+    if (own := some(draw, rule.left.transitions)) and chance(draw, 2):
+        when = f.all_of([when, one_of(draw, [f.negation, lambda atom: atom])(f.MatchedFireable(tuple(own)))])
+    nacs = tuple(loose(nac, keys) for nac in rule.nacs)
+    return replace(rule, left=loose(rule.left, keys), right=loose(rule.right, keys[:2]), nacs=nacs, when=when)
+
+
+def pattern(draw, model, name):
+    left = left_side(draw, one_of(draw, [model.net, *(rule.right for rule in model.rules)]))
+    nacs = [nac(draw, left, left, name)] * draw(st.booleans())
+    when = state_formula(draw, model, 1, [f.Matched(p.id) for p in left.places]) if chance(draw, 3) else f.TRUE
+    return Rule(name, left, left, tuple(nacs), when)
+
+
+@st.composite
+def rich_models(draw):
+    """Also with priorities, patterns, and the rules that are expanded for the checkers."""
+    model = draw(models())
+    model = ranked(draw, model) if draw(st.booleans()) else model
+    model = replace(model, patterns=(pattern(draw, model, "seen"),))
+    if draw(st.booleans()):
+        rules, patterns = ([loosened(draw, rule) for rule in part] for part in (model.rules, model.patterns))
+        model = replace(model, rules=rules, patterns=patterns)
+    return model
+
+
 def selection(draw, model, kind):
     """None if the model has no node of this kind."""
     initial = getattr(model.net, kind)
-    names = sorted({node.name for part in (model.net, *(r.right for r in model.rules)) for node in getattr(part, kind)})
+    nodes = (node for part in model.source_nets for node in getattr(part, kind))
+    names = sorted({node.name for node in nodes if getattr(node, "names", None) is None})
     if initial and chance(draw, 3):
         return f.Selection(ids=(one_of(draw, initial).id,))
     return f.Selection(names=(one_of(draw, names),)) if names else None
@@ -125,6 +179,8 @@ def selection(draw, model, kind):
 def atom(draw, model, matched):
     shapes = ["tokens", "tokens", "places", "transitions", "fireable"]
     shape = one_of(draw, shapes + (["applicable", "enabled"] if matched is None else ["matched"] * 2))
+    if matched is None and model.patterns and chance(draw, 4):
+        return f.Matches(one_of(draw, model.patterns).name)
     if shape == "enabled":
         return f.Enabled()
     if shape == "applicable" and model.rules:
@@ -155,10 +211,19 @@ def state_formula(draw, model, depth, matched=None):
     return connect(draw, lambda: state_formula(draw, model, depth - 1, matched))
 
 
-def temporal_formula(draw, model, depth, branching):
-    def operand():
-        return temporal_formula(draw, model, depth - 1, branching)
+def step_atom(draw, model):
+    transitions = selection(draw, model, "transitions")
+    if transitions and not (model.rules and chance(draw, 3)):
+        return f.Fired(transitions)
+    return f.Applied((one_of(draw, model.rules).name,)) if model.rules else f.TRUE
 
+
+def temporal_formula(draw, model, depth, branching, steps=False):
+    def operand():
+        return temporal_formula(draw, model, depth - 1, branching, steps)
+
+    if not depth and steps and draw(st.booleans()):
+        return step_atom(draw, model)
     if not depth:
         return state_formula(draw, model, 1)
     if chance(draw, 4):
@@ -175,3 +240,24 @@ def properties(draw, model, kind):
     else:
         formula = state_formula(draw, model, 2)
     return f.Property(kind, formula, kind)
+
+
+def fairness(draw, model):
+    strength = one_of(draw, ["weak", "strong"])
+    if draw(st.booleans()):
+        return f.Fairness(strength)
+    transitions = selection(draw, model, "transitions") or f.Selection()
+    return f.Fairness(strength, transitions, tuple(some(draw, model.rule)))
+
+
+@st.composite
+def step_properties(draw, model, fair):
+    """LTL with step atoms. With `fair`, mostly of the kinds that only fairness can make true."""
+    formula = temporal_formula(draw, model, draw(st.integers(1, 2)), False, steps=True)
+    if not fair:
+        return f.Property("ltl", formula, "steps")
+    goal, other = (temporal_formula(draw, model, 0, False, steps=True) for _ in range(2))
+    again = f.Globally(f.Finally(goal))
+    shapes = [again, f.Finally(goal), f.Globally(f.implies(other, f.Finally(goal))), f.negation(again), formula]
+    assumed = tuple(fairness(draw, model) for _ in range(one_of(draw, [1, 1, 2])))
+    return f.Property("ltl", one_of(draw, shapes), "fair", fair=assumed)

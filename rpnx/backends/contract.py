@@ -12,13 +12,15 @@ from typing import Literal, NamedTuple, Protocol
 
 from rpnx.ir.bounds import Bounds, Overflow
 from rpnx.ir.errors import InputError, suggestion
-from rpnx.ir.formula import TRUE, Formula
+from rpnx.ir.formula import TRUE, Fairness, Formula
 from rpnx.ir.model import Model
+from rpnx.ir.step_atoms import has_step_atoms
+from rpnx.ir.survey import Survey
 from rpnx.ir.trace import Path
 from rpnx.lowering.system import System
 from rpnx.lowering.traits import Traits
 
-Logic = Literal["invariant", "ltl", "ctl", "count"]
+Logic = Literal["invariant", "ltl", "ctl", "count", "survey"]
 Stop = Literal["timeout", "memory", "incomplete", "unsupported", "error"]
 Phase = Literal["compile", "check"]
 
@@ -27,9 +29,10 @@ class Query(NamedTuple):
     """One question about the bounded model. Its formula may hold `CutOff`; see `rpnx.ir.bounds`.
 
     - `invariant`: does the state formula hold in every reachable state?
-    - `ltl`: does every path satisfy it, where a state without a step repeats for ever?
+    - `ltl`: does every fair path satisfy it, where a state without a step repeats for ever?
     - `ctl`: does the initial state satisfy it, where a state without a step has no successor?
     - `count`: how many states are reachable? If one of them is cut off, answer with `overflow` and no number.
+    - `survey`: the same, with the answers to the standard questions.
     """
 
     logic: Logic
@@ -38,6 +41,12 @@ class Query(NamedTuple):
     """The user's text, for a comment."""
     seconds: float = float("inf")
     """The time that this query may take. No query waits longer than this for work that it shares with others."""
+    fair: tuple[Fairness, ...] = ()
+
+    @property
+    def reads_steps(self) -> bool:
+        """Whether it matters which step leads from one state to the next."""
+        return bool(self.fair) or has_step_atoms(self.formula)
 
 
 @dataclass(frozen=True)
@@ -57,19 +66,33 @@ class Answer:
     reason: str | None = None
     remark: str | None = None
     """After a stop: what was seen to grow, from a checker that needs no bounds to find that out."""
+    survey: Survey[Path] | None = None
 
 
 OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")
 OUT_OF_MEMORY = Answer(stop="memory", reason="the memory limit was reached")
 
 
+class Lower(Protocol):
+    """`Lowering.system` for one model."""
+
+    def __call__(
+        self,
+        bounds: Bounds,
+        formulas: Sequence[Formula],
+        disabled: frozenset[str],
+        *,
+        fair: Sequence[Sequence[Fairness]] = (),
+    ) -> System: ...
+
+
 @dataclass(frozen=True)
 class Task:
     model: Model
+    """It is plain; see `rpnx.ir.expansion`."""
     bounds: Bounds
     queries: tuple[Query, ...]
-    lower: Callable[[Bounds, Sequence[Formula], frozenset[str]], System] = field(repr=False)
-    """`Lowering.system` for this model."""
+    lower: Lower = field(repr=False)
     memory: int = 4 * 2**30
     """The bytes that a command may use before it is ended."""
     disabled: frozenset[str] = frozenset()
@@ -88,7 +111,8 @@ class Task:
         """
         if any(query.logic != "invariant" for query in self.queries):
             without += ("slicing",)
-        return self.lower(self.bounds, [query.formula for query in self.queries], self.disabled.union(without))
+        formulas, fair = [query.formula for query in self.queries], [query.fair for query in self.queries]
+        return self.lower(self.bounds, formulas, self.disabled.union(without), fair=fair)
 
 
 class Execution(Protocol):

@@ -19,9 +19,12 @@ def listed_system(task: Task, most_steps: int, *without: str) -> System | None:
     Under `auto` that is where listing takes long, or gives over `most_steps` more than a net of this size would have.
     """
     chosen = task.setting({"encoding": ENCODING}, "encoding")
+    is_fair = any(query.fair for query in task.queries)
+    if chosen == "slots" and is_fair:
+        raise Unsupported("fairness needs every transition listed, so it does not go with the encoding slots")
     if chosen == "slots":
         return None
-    if chosen == "steps" or not task.model.rules:
+    if chosen == "steps" or is_fair or not (task.model.rules_and_patterns or task.model.has_priorities):
         return task.system(*without)
     try:
         system = task.system(*without, LONG_LISTING)

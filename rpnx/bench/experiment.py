@@ -12,6 +12,7 @@ from typing import NamedTuple
 from rpnx.bench.digests import digest, lasting_techniques
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
+from rpnx.report.words import title_of
 from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName
 
 STATES = "states"
@@ -31,7 +32,7 @@ class Instance:
 
     @classmethod
     def of(cls, model: Model, name: str, family: str | None = None, size: int | None = None) -> Instance:
-        content = digest(model.net, model.rules, model.capacity, model.surplus)
+        content = digest(model.net, model.rules, model.capacity, model.surplus, *model.patterns)
         return cls(name, family, size, content, zlib.compress(pickle.dumps(replace(model, properties=()))))
 
     def model(self) -> Model:
@@ -47,7 +48,7 @@ class Goal(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.asked.title if self.asked else STATES
+        return title_of(self.asked) if self.asked else STATES
 
     @property
     def kind(self) -> str:
@@ -116,7 +117,8 @@ class Trial:
     @property
     def question(self) -> str:
         """The same for all runs that must agree, whatever they are called and in whichever experiment."""
-        return digest(self.instance.content, self.goal.kind, self.goal.asked and self.goal.asked.formula)
+        asked = self.goal.asked
+        return digest(self.instance.content, self.goal.kind, asked and asked.formula, *(asked.fair if asked else ()))
 
     @property
     def series(self) -> tuple[object, ...] | None:

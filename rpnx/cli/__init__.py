@@ -20,6 +20,7 @@ from rpnx.version import __version__
 
 COMMANDS = (
     "check",
+    "analyze",
     "states",
     "info",
     "simulate",
@@ -27,6 +28,7 @@ COMMANDS = (
     "translate",
     "convert",
     "example",
+    "schema",
     "bench",
     "doctor",
     "install",
@@ -68,6 +70,7 @@ def rpnx(context: click.Context) -> None:
     \b
     Examples:
       rpnx example paper-r1                        copy a model into this folder
+      rpnx analyze paper-r1.yaml                   answer the standard questions about it
       rpnx check paper-r1.yaml                     check the properties that it holds
       rpnx check N1.pnml r1.pnml --ltl '[]<> enabled' --with all
 

@@ -8,11 +8,9 @@ from typing import Any
 import click
 
 from rpnx import api
-from rpnx.cli import console, options
-from rpnx.files import check_outputs, write_output
+from rpnx.cli import console, options, pages
 from rpnx.ir.formula import Property
 from rpnx.report import documents, terminal
-from rpnx.verify.results import Report
 
 
 @click.command("check", cls=options.AsksProperties)
@@ -20,7 +18,7 @@ from rpnx.verify.results import Report
 @options.properties
 @options.limits
 @options.as_json
-@click.option("--html", type=options.FILE, metavar="FILE", help="Also write a page on which to step through traces.")
+@options.html
 def command(source: options.Source, asked: list[Property], as_json: bool, html: Path | None, **limits: Any) -> int:
     """Decide properties of a net and its rules.
 
@@ -32,12 +30,11 @@ def command(source: options.Source, asked: list[Property], as_json: bool, html: 
       rpnx check N1.pnml r1.pnml
       rpnx check N1.pnml r2.pnml --ltl '[]<> t-enabled' --with all
       rpnx check workers.yaml --invariant 'tokens(Busy) <= 3' --ctl 'AG EF applicable(hire)'
+      rpnx check workers.yaml --ltl 'G F applied(hire)' --fair strong
       rpnx check lock-upgrade.yaml --html report.html
       rpnx check model.pnml --properties LTLFireability.xml --timeout 30 --json
     """
-    if str(html) == "-":
-        raise click.BadParameter("standard output has the verdicts; name a file", param_hint="--html")
-    check_outputs([html] if html else [], source.files)
+    pages.check_page(html, source.files)
     with console.progress("checking") as tell:
         report = api.check(source.model, asked, progress=tell, **limits)
     console.warn(warning for warning in report.warnings if warning not in source.model.warnings)
@@ -46,14 +43,5 @@ def command(source: options.Source, asked: list[Property], as_json: bool, html: 
     else:
         console.show(terminal.report_lines(report))
     if html:
-        _write_page(report, html, source.files)
+        pages.write_page(report, html, source.files)
     return report.exit_code
-
-
-def _write_page(report: Report, path: Path, inputs: list[Path]) -> None:
-    from rpnx.report.page import report_page
-
-    with console.progress("drawing"):
-        page = report_page(report)
-    console.warn(page.warnings)
-    write_output(path, page.html, inputs)

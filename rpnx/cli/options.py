@@ -61,12 +61,25 @@ def model_files(command: Command) -> Command:
 
     @functools.wraps(command)
     def loaded(
-        files: Sequence[Path], settings: Sequence[str], capacity: Any, surplus: Any, net: Any, **rest: Any
+        files: Sequence[Path],
+        settings: Sequence[str],
+        capacity: Any,
+        surplus: Any,
+        net: Any,
+        ignore_priorities: bool,
+        **rest: Any,
     ) -> Any:
         from rpnx.frontends.loading import input_files
 
         parameters, inputs = _parameters(settings), input_files(files)
-        model = api.load(inputs, parameters=parameters, capacity=capacity, surplus=surplus, net=net)
+        model = api.load(
+            inputs,
+            parameters=parameters,
+            capacity=capacity,
+            surplus=surplus,
+            net=net,
+            ignore_priorities=ignore_priorities,
+        )
         console.warn(model.warnings)
         return command(source=Source(model, inputs), **rest)
 
@@ -85,6 +98,7 @@ def model_files(command: Command) -> Command:
             help="Further tokens on a place that a rule deletes block the rule (the default), or vanish.",
         ),
         click.option("--net", metavar="ID", help="Choose among several nets in one PNML file."),
+        click.option("--ignore-priorities", is_flag=True, help="Let every step happen, whatever its priority."),
     )
 
 
@@ -98,7 +112,7 @@ class AsksProperties(click.Command):
 
 
 def properties(command: Command) -> Command:
-    """PROPERTIES, for an `AsksProperties` command below `model_files`. It gets `asked`, in the order typed."""
+    """PROPERTIES, for an `AsksProperties` command below `model_files`. It gets `asked`, as typed, and `fair`."""
 
     @functools.wraps(command)
     def parsed(source: Source, deadlock_free: int, property_files: Sequence[Path], **rest: Any) -> Any:
@@ -128,6 +142,12 @@ def properties(command: Command) -> Command:
             type=PATH,
             metavar="FILE",
             help="The properties in an XML file of the Model Checking Contest.",
+        ),
+        click.option(
+            "--fair",
+            multiple=True,
+            metavar="HOW",
+            help="In LTL only fair paths count: weak or strong, or weak:NAME,NAME for some transitions and rules.",
         ),
     )
 
@@ -174,8 +194,8 @@ def bounds(command: Command) -> Command:
     )
 
 
-def limits(command: Command) -> Command:
-    """The other keywords of `api.check` and `api.states`."""
+def limits(command: Command, timed: str = "each property") -> Command:
+    """The other keywords of `api.check`, `api.states` and `api.analyze`."""
     return _with(
         bounds(command),
         click.option(
@@ -192,7 +212,7 @@ def limits(command: Command) -> Command:
             type=float,
             default=DEFAULT_TIMEOUT,
             metavar="SECONDS",
-            help=f"The time for each property [default: {DEFAULT_TIMEOUT:.0f}].",
+            help=f"The time for {timed} [default: {DEFAULT_TIMEOUT:.0f}].",
         ),
         click.option("--memory", default="4G", metavar="SIZE", help="The memory for a checker [default: 4G]."),
         click.option("--runner", type=click.Choice(["local", "docker"]), default="local", help="Where checkers run."),
@@ -201,3 +221,4 @@ def limits(command: Command) -> Command:
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+html = click.option("--html", type=FILE, metavar="FILE", help="Also write a page on which to step through traces.")

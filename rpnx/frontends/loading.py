@@ -13,6 +13,7 @@ from rpnx.frontends.warnings.notices import Notices
 from rpnx.frontends.warnings.pitfalls import with_warnings
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.ir.priorities import without_priorities
 
 if TYPE_CHECKING:
     from rpnx.frontends.pnml.reader import RuleFile
@@ -68,6 +69,7 @@ def load(
     capacity: CapacityRule | None = None,
     surplus: SurplusRule | None = None,
     net: str | None = None,
+    ignore_priorities: bool = False,
 ) -> Model:
     """The model of one net and its rules, in any order, or of folders that hold them.
 
@@ -78,7 +80,7 @@ def load(
     found: _NetFile | None = None
     rule_files: list[RuleFile] = []
     for path in input_files(paths):
-        content = _read(path, parameters or {}, net, notices)
+        content = _read(path, parameters or {}, net, ignore_priorities, notices)
         if not isinstance(content, _NetFile):
             rule_files.append(content)
         elif found:
@@ -101,10 +103,12 @@ def load(
         capacity=capacity or model.capacity,
         surplus=surplus or model.surplus,
     )
-    return with_warnings(model, location, notices)
+    return with_warnings(without_priorities(model) if ignore_priorities else model, location, notices)
 
 
-def _read(path: Path, parameters: Mapping[str, int], net: str | None, notices: Notices) -> _NetFile | RuleFile:
+def _read(
+    path: Path, parameters: Mapping[str, int], net: str | None, ignore_priorities: bool, notices: Notices
+) -> _NetFile | RuleFile:
     if path.suffix.lower() in _TEXT_SUFFIXES:
         from rpnx.frontends.yaml import read_model
 
@@ -113,9 +117,9 @@ def _read(path: Path, parameters: Mapping[str, int], net: str | None, notices: N
         return _NetFile(read_model(path, parameters, notices), Location(str(path)))
     from rpnx.frontends.pnml.reader import RuleFile, read_file
 
-    content = read_file(path, notices, net)
+    content = read_file(path, notices, net, ignore_priorities)
     if isinstance(content, RuleFile):
         return content
     if parameters:
         raise InputError(f"a PNML net has no parameters, so {min(parameters)!r} cannot be set", Location(str(path)))
-    return _NetFile(Model(content.net, name=content.name), content.location)
+    return _NetFile(Model(content.net, name=content.name, final=content.final), content.location)

@@ -59,6 +59,9 @@ def assuming(formula: f.Formula, best: bool) -> f.Formula:
     def read(part: f.Formula) -> f.Formula:
         if f.is_state_formula(part):
             return settled(part)
+        if isinstance(part, f.StepAtom | f.Not):
+            # A path does not hold the step that passes the bound, so nothing is known of that step either.
+            return f.any_of((part, f.Next(f.CutOff()))) if best else f.all_of((part, f.Next(f.Not(f.CutOff()))))
         result = part.with_operands([read(operand) for operand in part.operands])
         # A cut-off state has no successor, which alone would make EX false and AX true there.
         is_step = isinstance(part, f.ForAll | f.Exists) and isinstance(part.operand, f.Next)

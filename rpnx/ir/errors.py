@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 _MOST_LISTED = 12
@@ -19,6 +19,23 @@ class Location(NamedTuple):
 
     def __str__(self) -> str:
         return ":".join(str(part) for part in self if part is not None)
+
+
+class IndexedLocation(Location):
+    """Within a family, where one line stands for many."""
+
+    indices = ""
+
+    @classmethod
+    def of(cls, location: Location, indices: Mapping[str, int]) -> Location:
+        if not indices:
+            return location
+        indexed = cls(*location)
+        indexed.indices = ", ".join(f"{name} = {value}" for name, value in indices.items())
+        return indexed
+
+    def __str__(self) -> str:
+        return super().__str__() + f" (for {self.indices})" * bool(self.indices)
 
 
 class RpnxError(Exception):

@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal, NamedTuple
 
+from rpnx.ir.net import Transition
+from rpnx.ir.state import Wiring
+
 Relation = Literal["<", "<=", "==", "!=", ">=", ">"]
 RELATIONS: dict[Relation, Callable[[int, int], bool]] = {
     "<": operator.lt,
@@ -23,6 +26,10 @@ class Selection(NamedTuple):
 
     names: tuple[str, ...] = ()
     ids: tuple[str, ...] = ()
+    wirings: tuple[Wiring, ...] = ()
+    """Further transitions, which need not be in the initial net. Users cannot write these, nor `priority`."""
+    priority: int | None = None
+    """If it is set, only the transitions of this priority are selected."""
 
 
 class Quantity(NamedTuple):
@@ -79,7 +86,10 @@ class Compare(Atom):
 
 @dataclass(frozen=True)
 class Fireable(Atom):
-    """One of the selected transitions is enabled. Without a selection this is `t-enabled`."""
+    """One of the selected transitions is enabled. Without a selection this is `t-enabled`.
+
+    In a property, this and `Applicable` heed priorities. In a guard they do not; see `rpnx.ir.priorities`.
+    """
 
     of: Selection | None = None
 
@@ -90,6 +100,20 @@ class Applicable(Atom):
 
 
 @dataclass(frozen=True)
+class MatchedFireable(Atom):
+    """In a rule's guard: one of these transitions of L is enabled where it is matched."""
+
+    transitions: tuple[Transition, ...]
+
+
+@dataclass(frozen=True)
+class Matches(Atom):
+    """The model's pattern of this name has a match that no NAC or guard of it forbids."""
+
+    pattern: str
+
+
+@dataclass(frozen=True)
 class Enabled(Atom):
     """There is a step. `deadlock` is its negation."""
 
@@ -97,6 +121,36 @@ class Enabled(Atom):
 @dataclass(frozen=True)
 class CutOff(Atom):
     """The run has passed a bound. Users cannot write it; see `rpnx.ir.bounds`."""
+
+
+class StepAtom(Formula):
+    """A statement about a path's next step, which is false at a deadlock. It is no state formula."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Fired(StepAtom):
+    of: Selection
+
+
+@dataclass(frozen=True)
+class Applied(StepAtom):
+    rules: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Served(StepAtom):
+    """The step fires this transition, or deletes one of its places. Users cannot write it."""
+
+    wiring: Wiring
+
+
+@dataclass(frozen=True)
+class Observed(Atom):
+    """A step atom that a checker treats as part of a state; see `rpnx.ir.step_atoms`. Users cannot write it."""
+
+    atom: StepAtom
 
 
 @dataclass(frozen=True)
@@ -190,7 +244,7 @@ class Exists(Unary):
     """CTL's `E`, with the same operands as ForAll."""
 
 
-TEMPORAL = (Next, Globally, Finally, Until, Release, ForAll, Exists)
+TEMPORAL = (Next, Globally, Finally, Until, Release, ForAll, Exists, StepAtom)
 
 
 def _junction(kind: type[Junction], operands: Iterable[Formula]) -> Formula:
@@ -252,6 +306,23 @@ def replace_atoms(formula: Formula, replacement: Callable[[Atom], Formula]) -> F
     return formula.with_operands([replace_atoms(operand, replacement) for operand in formula.operands])
 
 
+def replace_step_atoms(formula: Formula, replacement: Callable[[StepAtom], Formula]) -> Formula:
+    if isinstance(formula, StepAtom):
+        return replacement(formula)
+    return formula.with_operands([replace_step_atoms(operand, replacement) for operand in formula.operands])
+
+
+def selections_in(formula: Formula) -> Iterator[tuple[Literal["places", "transitions"], Selection]]:
+    for part in subformulas(formula):
+        match part:
+            case Fireable(Selection() as of) | Fired(of) | Observed(Fired(of)):
+                yield "transitions", of
+            case Compare(left, _, right):
+                for _, term in (*left.terms, *right.terms):
+                    if isinstance(term, Quantity):
+                        yield "transitions" if term.kind == "transitions" else "places", term.of
+
+
 def truth(formula: Formula, atom_holds: Callable[[Atom], bool]) -> bool:
     """The value of a state formula."""
     if isinstance(formula, Atom):
@@ -284,8 +355,8 @@ _DUALS: dict[type[Formula], Callable[..., Formula]] = {
 
 
 def negation_normal_form(formula: Formula, negated: bool = False) -> Formula:
-    """Push negations and equivalences down until they stand inside state formulas, which stay whole."""
-    if is_state_formula(formula):
+    """Push negations and equivalences down to the step atoms, and into state formulas, which stay whole."""
+    if isinstance(formula, StepAtom) or is_state_formula(formula):
         return negation(formula) if negated else formula
     match formula:
         case Not(operand):
@@ -297,16 +368,28 @@ def negation_normal_form(formula: Formula, negated: bool = False) -> Formula:
 
 
 PropertyKind = Literal["deadlock-free", "invariant", "reachable", "ltl", "ctl"]
+Strength = Literal["weak", "strong"]
+
+
+class Fairness(NamedTuple):
+    """An assumption about each of these rules and transitions by itself. Without `transitions`, it is about all."""
+
+    strength: Strength
+    transitions: Selection | None = None
+    rules: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Property:
     """A question about a model. `text` is the formula as it was typed; `name` is set where a file gave it one."""
 
-    kind: PropertyKind
+    kind: PropertyKind | Literal["bound"]
+    """A `bound` asks for the greatest value of a sum. Its formula is a comparison with that sum on the left."""
     formula: Formula
     text: str = field(default="", compare=False)
     name: str = ""
+    fair: tuple[Fairness, ...] = field(default=(), kw_only=True)
+    """Only the paths that meet all of these count. That bears on LTL alone."""
 
     @property
     def title(self) -> str:

@@ -33,17 +33,20 @@ def matches(
     images: dict[str, TransitionValue] = {}
 
     def fits(drawn: Place, place: PlaceId) -> bool:
-        found = model.place(place)
-        return found.name == drawn.name and found.capacity == drawn.capacity and state.tokens_on(place) >= drawn.tokens
+        return drawn.stands_for(model.place(place)) and state.tokens_on(place) >= drawn.tokens
 
     def map_transition(transition: Transition) -> Iterator[None]:
         around = [structure.touching.get(match[arc.place], ()) for arc in transition.arcs if arc.place in match]
         values = min(around, key=len) if around else structure.copies
         if spend:
             spend(len(values))
-        wanted = (transition.name, transition.label, transition.renew)
+        wanted = transition.inscription
         for value in values:
-            if value[:3] == wanted and len(value.arcs) == len(transition.arcs):
+            if (
+                value.name == transition.name
+                and len(value.arcs) == len(transition.arcs)
+                and value.inscription == wanted
+            ):
                 images[transition.id] = value
                 yield
 

@@ -10,12 +10,16 @@ from typing import Literal, NamedTuple
 
 from rpnx.ir.errors import InputError
 from rpnx.ir.formula import Matched, Property, Selection
-from rpnx.ir.net import Net, Place, kind_of, label_number
+from rpnx.ir.net import Arc, Net, Place, Transition, kind_of, label_number
 from rpnx.ir.rule import Rule
-from rpnx.ir.state import LiveArc, PlaceId, State, TransitionValue, value_of
+from rpnx.ir.state import PlaceId, State, Structure, TransitionValue, Wiring, value_of
 
 CapacityRule = Literal["before", "after"]
 SurplusRule = Literal["block", "drop"]
+Marking = tuple[tuple[str, int], ...]
+"""The tokens on places of the initial net, by their ids. Every other place is empty."""
+CROWDED = "two tokens on a place whose name is shared"
+"""A pattern that no sum over names can express."""
 
 
 class Pool(NamedTuple):
@@ -57,9 +61,13 @@ class Model:
     If it is not None, created places of one name and capacity share one pool, and so do those of these initial places
     that have that name and capacity. The model then has fewer states, but the same ones up to isomorphism.
     """
+    patterns: tuple[Rule, ...] = field(default=(), kw_only=True)
+    """What `matches(p)` asks for: rules that change nothing and are no steps."""
+    final: tuple[Marking, ...] = field(default=(), kw_only=True)
+    """The markings in which a run is meant to end."""
 
     def __post_init__(self) -> None:
-        for sequence in ("rules", "properties", "warnings"):
+        for sequence in ("rules", "properties", "warnings", "patterns", "final"):
             object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
         if self.capacity not in ("before", "after"):
             raise InputError(f"capacity is 'before' or 'after', not {self.capacity!r}")
@@ -68,16 +76,59 @@ class Model:
         for rule in self.rules:
             if self.rule[rule.name] is not rule or sum(other is rule for other in self.rules) > 1:
                 raise InputError(f"two rules are named {rule.name!r}", self.rule[rule.name].location)
+        taken = set(self.rule)
+        for pattern in self.patterns:
+            if pattern.name in taken:
+                raise InputError(f"the pattern {pattern.name!r} needs a name of its own", pattern.location)
+            if pattern.left != pattern.right or pattern.updates:
+                raise InputError(f"the pattern {pattern.name!r} must change nothing", pattern.location)
+            taken.add(pattern.name)
+        for place in self.net.places:
+            if place.names is not None:
+                raise InputError(f"place {place.id!r} of the net needs one name", place.location)
+        for id_, _ in (entry for marking in self.final for entry in marking):
+            if id_ not in self.net.place:
+                raise InputError(f"the final marking has the missing place {id_!r}")
 
     @cached_property
     def rule(self) -> dict[str, Rule]:
         """The rules by name."""
         return {rule.name: rule for rule in self.rules}
 
+    @cached_property
+    def pattern(self) -> dict[str, Rule]:
+        """The patterns by name, with `CROWDED` if some name can stand for several places."""
+        patterns = {pattern.name: pattern for pattern in self.patterns}
+        if shared := self.shared_names:
+            crowded = Net((Place("crowded", tokens=2, names=shared),))
+            patterns.setdefault(CROWDED, Rule(CROWDED, crowded, crowded))
+        return patterns
+
+    @cached_property
+    def shared_names(self) -> tuple[str, ...]:
+        """The names of created places, and those that repeat. Without any, no two states are isomorphic."""
+        created = (place.name for rule in self.rules for place in rule.created)
+        repeated = (name for name, bearers in Counter(place.name for place in self.net.places).items() if bearers > 1)
+        return tuple(dict.fromkeys((*repeated, *created)))
+
+    @property
+    def rules_and_patterns(self) -> tuple[Rule, ...]:
+        return (*self.rules, *self.patterns)
+
+    @cached_property
+    def priorities(self) -> tuple[int, ...]:
+        """Those that a step can have, the highest first."""
+        of_transitions = {transition.priority for net in self.source_nets for transition in net.transitions}
+        return tuple(sorted(of_transitions.union(rule.priority for rule in self.rules), reverse=True))
+
+    @property
+    def has_priorities(self) -> bool:
+        return len(self.priorities) > 1
+
     @property
     def drawn_nets(self) -> list[Net]:
-        """The initial net and every part of every rule."""
-        return [self.net, *(part for rule in self.rules for part in rule.parts)]
+        """The initial net and every part of every rule and pattern."""
+        return [self.net, *(part for rule in self.rules_and_patterns for part in rule.parts)]
 
     @property
     def source_nets(self) -> list[Net]:
@@ -91,7 +142,7 @@ class Model:
         created = {}
         for rule in self.rules:
             for place in rule.created:
-                key = (rule.name, place.id) if self.interchangeable is None else kind_of(place)
+                key = (rule.origin, place.id) if self.interchangeable is None else kind_of(place)
                 number = created[rule.name, place.id] = numbers.setdefault(key, len(numbers) + 1)
                 pools.setdefault(number, Pool(place, rule.name))
         initial = {}
@@ -113,7 +164,7 @@ class Model:
     @cached_property
     def last_counted(self) -> int | None:
         """The greatest integer that a left side or a NAC has as a label. A counter stops when it has passed it."""
-        parts = [part for rule in self.rules for part in (rule.left, *rule.nacs)]
+        parts = [part for rule in self.rules_and_patterns for part in (rule.left, *rule.nacs)]
         numbers = [label_number(transition.label) for part in parts for transition in part.transitions]
         return max((number for number in numbers if number is not None), default=None)
 
@@ -121,29 +172,47 @@ class Model:
         """The drawn place that gives a live one its name and capacity."""
         return self.naming.pools[place.pool].place if place.pool else self.net.places[place.slot]
 
+    def net_of(self, structure: Structure) -> Net:
+        """The live nodes as a drawn net without tokens. A place's id is the text of its `PlaceId`."""
+        places = [Place(str(live), self.place(live).name, 0, self.place(live).capacity) for live in structure.places]
+        transitions = [
+            Transition(
+                str(number), name, tuple(Arc(str(arc.place), *arc[1:]) for arc in arcs), label, renew, priority=priority
+            )
+            for number, (name, label, renew, arcs, priority) in enumerate(Counter(structure.copies).elements())
+        ]
+        return Net(tuple(places), tuple(transitions))
+
     def exact_places(self, rule: Rule) -> tuple[Place, ...]:
         """The deleted places that must hold exactly L's tokens. One that an update reads may hold more."""
         if self.surplus == "drop":
             return ()
         moved = {term for update in rule.updates for _, term in update.tokens.terms}
-        return tuple(place for place in rule.deleted if Matched(place.id) not in moved)
+        return tuple(place for place in rule.deleted if Matched(place.id) not in moved and not place.drops_surplus)
 
     def selects_place(self, selection: Selection, place: PlaceId) -> bool:
         drawn = self.place(place)
         return drawn.name in selection.names or (place.pool == 0 and drawn.id in selection.ids)
 
     def selects_transition(self, selection: Selection, value: TransitionValue) -> bool:
-        return value.name in selection.names or any(
-            self.shape(transition) == (value.name, value.arcs) for transition in selection.ids
+        if selection.priority is not None and value.priority != selection.priority:
+            return False
+        return self.selects_wiring(selection, (value.name, value.arcs))
+
+    def selects_wiring(self, selection: Selection, wiring: tuple[str, object]) -> bool:
+        return (
+            wiring[0] in selection.names
+            or wiring in selection.wirings
+            or any(self.shape(transition) == wiring for transition in selection.ids)
         )
 
-    def shape(self, transition: str) -> tuple[str, tuple[LiveArc, ...]]:
+    def shape(self, transition: str) -> Wiring:
         """The name and arcs that the id of an initial transition stands for."""
         return self._shapes[transition]
 
     @cached_property
-    def _shapes(self) -> dict[str, tuple[str, tuple[LiveArc, ...]]]:
-        return {t.id: (t.name, value_of(t, self.naming.initial).arcs) for t in self.net.transitions}
+    def _shapes(self) -> dict[str, Wiring]:
+        return {t.id: value_of(t, self.naming.initial).wiring for t in self.net.transitions}
 
     def place_title(self, place: PlaceId) -> str:
         """How users see a live place: `Queue`, `A#3` where names repeat, and `Idle[2]` for the second of a pool."""
@@ -152,7 +221,7 @@ class Model:
             return drawn.name if self._bearers[drawn.name] == 1 else f"{drawn.name}#{drawn.id}"
         pools = self.naming.pools
         rivals = [pool for pool in pools.values() if pool.place.name == drawn.name]
-        origin = f"{pools[place.pool].rule}.{drawn.id}:" if len(rivals) > 1 else ""
+        origin = f"{self.rule[pools[place.pool].rule].origin}.{drawn.id}:" if len(rivals) > 1 else ""
         return f"{drawn.name}[{origin}{place.slot + 1}]"
 
     @cached_property
@@ -161,7 +230,7 @@ class Model:
         return Counter(place.name for place in (*self.net.places, *pooled))
 
     def transition_title(self, value: TransitionValue) -> str:
-        """How users see a live transition: `T: a + 2 b -> c`, then its other arcs and its label."""
+        """How users see a live transition: `T: a + 2 b -> c`, then its other arcs, its label and priority."""
 
         def side(kind: str) -> str:
             arcs = (arc for arc in value.arcs if arc.kind == kind)
@@ -169,4 +238,5 @@ class Model:
 
         extras = [f"{kind} {side(kind)}" for kind in ("read", "inhibitor", "reset") if side(kind)]
         extras += [f"label {value.label}"] if value.label else []
+        extras += [f"priority {value.priority}"] if value.priority else []
         return ", ".join([f"{value.name}: " + f"{side('input')} -> {side('output')}".strip(), *extras])

@@ -14,6 +14,8 @@ from rpnx.ir.errors import InputError, Location
 ArcKind = Literal["input", "output", "read", "inhibitor", "reset"]
 Renew = Literal["id", "toggle", "count"]
 RENEW_FUNCTIONS: tuple[Renew, ...] = ("id", "toggle", "count")
+Inscription = tuple[str, str, Renew, int]
+"""A name, a label, a renew function and a priority: all that a match sees of a transition, apart from its arcs."""
 
 _PARALLEL_ARCS: dict[ArcKind, Callable[[int, int], int]] = {
     "input": add,
@@ -41,11 +43,28 @@ class Place:
     position: tuple[float, float] | None = field(default=None, compare=False)
     colour: tuple[int, int, int] | None = field(default=None, compare=False)
     location: Location | None = field(default=None, compare=False, repr=False)
+    names: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """In a rule: it matches a place of one of these names, or of any if there are none, whatever its capacity."""
+    drops_surplus: bool = field(default=False, kw_only=True)
+    """On a place that a rule deletes: it may hold more than `tokens`, and those vanish."""
 
     def __post_init__(self) -> None:
+        if self.names is not None:
+            object.__setattr__(self, "names", tuple(self.names))
+            object.__setattr__(self, "name", "|".join(self.names) or "*")
+            if self.capacity is not None:
+                raise InputError(
+                    f"place {self.id!r} has a choice of names, so it cannot have a capacity", self.location
+                )
         object.__setattr__(self, "name", self.name or self.id)
         if self.tokens < 0 or (self.capacity or 0) < 0:
             raise InputError(f"place {self.name!r} has a negative marking or capacity", self.location)
+
+    def stands_for(self, live: Place) -> bool:
+        """Whether this place of a rule can match that one, tokens apart."""
+        if self.names is None:
+            return live.name == self.name and live.capacity == self.capacity
+        return not self.names or live.name in self.names
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +78,11 @@ class Transition:
     renew: Renew = "id"
     position: tuple[float, float] | None = field(default=None, compare=False)
     location: Location | None = field(default=None, compare=False, repr=False)
+    priority: int = field(default=0, kw_only=True)
+
+    @property
+    def inscription(self) -> Inscription:
+        return self.name, self.label, self.renew, self.priority
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.id)

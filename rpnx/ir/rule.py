@@ -14,6 +14,8 @@ from rpnx.ir.formula import (
     Enabled,
     Formula,
     Matched,
+    MatchedFireable,
+    Matches,
     Sum,
     is_state_formula,
     subformulas,
@@ -45,6 +47,9 @@ class Rule:
     location: Location | None = field(default=None, compare=False, repr=False)
     written_guard: str = field(default="", compare=False, repr=False, kw_only=True)
     """The guard in its author's words, if `when` has lost some: there, parameters have become their values."""
+    priority: int = field(default=0, kw_only=True)
+    variant_of: str | None = field(default=None, kw_only=True)
+    """The user's rule of which this is one case; see `rpnx.ir.expansion`."""
 
     def __post_init__(self) -> None:
         for part, title in ((self.right, "R"), *((nac, "a NAC") for nac in self.nacs)):
@@ -52,6 +57,14 @@ class Rule:
         object.__setattr__(self, "nacs", tuple(self._completed(nac) for nac in self.nacs))
         object.__setattr__(self, "updates", tuple(sorted((Update(*u) for u in self.updates), key=lambda u: u.place)))
         self._check_guard_and_updates()
+        for place in self.created:
+            if place.names is not None:
+                raise self._error(f"the created place {place.id!r} needs one name", place.location)
+
+    @property
+    def origin(self) -> str:
+        """The name that the user knows it by."""
+        return self.name if self.variant_of is None else self.variant_of
 
     @property
     def parts(self) -> tuple[Net, ...]:
@@ -97,7 +110,7 @@ class Rule:
             if place.id in self.left.transition:
                 raise self._error(f"id {place.id!r} is a transition in L but a place in {title}", place.location)
             tied = self.left.place.get(place.id, place)
-            if (tied.name, tied.capacity) != (place.name, place.capacity):
+            if (tied.name, tied.capacity, tied.names) != (place.name, place.capacity, place.names):
                 raise self._error(
                     f"place {place.id!r} has another name or capacity in {title} than in L; "
                     "give it another id if it is another place",
@@ -106,8 +119,11 @@ class Rule:
 
     def _check_guard_and_updates(self) -> None:
         parts = list(subformulas(self.when))
-        if not is_state_formula(self.when) or any(isinstance(part, Enabled | Applicable) for part in parts):
-            raise self._error("a guard is a state formula without `enabled`, `deadlock` or `applicable`")
+        if not is_state_formula(self.when) or any(isinstance(part, Enabled | Applicable | Matches) for part in parts):
+            raise self._error("a guard is a state formula without `enabled`, `deadlock`, `applicable` or `matches`")
+        for asked in (own for part in parts if isinstance(part, MatchedFireable) for own in part.transitions):
+            if self.left.transition.get(asked.id) != asked:
+                raise self._error(f"{asked.id!r} is not a transition of L")
         if len(dict(self.updates)) != len(self.updates):
             raise self._error("a place is updated twice")
         for place, tokens in self.updates:

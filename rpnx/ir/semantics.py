@@ -28,12 +28,33 @@ class Obstacle(NamedTuple):
 
 
 def steps(model: Model, state: State, spend: Spend | None = None) -> Iterator[Step]:
-    """Every step that the state allows: firings first, in the same order on every run."""
+    """Every step that is possible in the state: firings first, in the same order on every run."""
+    for priority in model.priorities:
+        found = False
+        for step in _steps_of_priority(model, state, priority, spend):
+            found = True
+            yield step
+        if found:
+            return
+
+
+def _steps_of_priority(model: Model, state: State, priority: int, spend: Spend | None) -> Iterator[Step]:
     for transition in state.structure.copies:
-        if is_enabled(model, state, transition):
+        if transition.priority == priority and is_enabled(model, state, transition):
             yield Firing(transition)
     for rule in model.rules:
-        yield from applications(model, state, rule, spend)
+        if rule.priority == priority:
+            yield from applications(model, state, rule, spend)
+
+
+def priority_of(model: Model, step: Step) -> int:
+    return step.transition.priority if isinstance(step, Firing) else model.rule[step.rule].priority
+
+
+def outranking(model: Model, state: State, priority: int, spend: Spend | None = None) -> Step | None:
+    """A possible step of a higher priority, if there is one."""
+    higher = (other for other in model.priorities if other > priority)
+    return next((step for other in higher for step in _steps_of_priority(model, state, other, spend)), None)
 
 
 def successor(model: Model, state: State, step: Step) -> State:
@@ -44,6 +65,12 @@ def successor(model: Model, state: State, step: Step) -> State:
 
 
 def allows(model: Model, state: State, step: Step, spend: Spend | None = None) -> bool:
+    """Whether the step is possible."""
+    return is_ready(model, state, step, spend) and not outranking(model, state, priority_of(model, step), spend)
+
+
+def is_ready(model: Model, state: State, step: Step, spend: Spend | None = None) -> bool:
+    """Whether it would be, but for priorities."""
     if isinstance(step, Firing):
         return step.transition in state.structure.copies and is_enabled(model, state, step.transition)
     rule = model.rule.get(step.rule)
@@ -136,7 +163,8 @@ def obstacle(model: Model, state: State, rule: Rule, match: Match, spend: Spend 
         before = state.tokens_on(match[place.id]) if place.id in match else place.tokens
         if after < 0:
             return Obstacle("negative", place.id)
-        if place.capacity is not None and after > before and after > place.capacity:
+        capacity = place.capacity if place.names is None else model.place(match[place.id]).capacity
+        if capacity is not None and after > before and after > capacity:
             return Obstacle("capacity", place.id)
     return None
 
@@ -186,7 +214,19 @@ def holds(
     match: Mapping[str, PlaceId] | None = None,
     spend: Spend | None = None,
 ) -> bool:
-    """The truth of a state formula. A state of the model itself is never cut off."""
+    """The truth of a state formula. A state of the model itself is never cut off.
+
+    With a `match`, even an empty one, the formula is read as a guard: without regard to priorities.
+    """
+    outranked: dict[int, bool] = {}
+
+    def counts(priority: int) -> bool:
+        if match is None and priority not in outranked:
+            outranked[priority] = outranking(model, state, priority, spend) is not None
+        return not outranked.get(priority)
+
+    def applies(rule: Rule) -> bool:
+        return next(applications(model, state, rule, spend), None) is not None
 
     def atom_holds(atom: f.Atom) -> bool:
         match atom:
@@ -196,10 +236,15 @@ def holds(
                 return any(
                     (selection is None or model.selects_transition(selection, value))
                     and is_enabled(model, state, value)
+                    and counts(value.priority)
                     for value in state.structure.copies
                 )
             case f.Applicable(rules):
-                return any(next(applications(model, state, model.rule[name], spend), None) for name in rules)
+                return any(applies(model.rule[name]) and counts(model.rule[name].priority) for name in rules)
+            case f.MatchedFireable(transitions):
+                return any(is_enabled(model, state, value_of(own, match or {})) for own in transitions)
+            case f.Matches(pattern):
+                return applies(model.pattern[pattern])
             case f.Enabled():
                 return not is_deadlock(model, state, spend)
             case f.CutOff():

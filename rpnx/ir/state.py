@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from rpnx.ir.net import ArcKind, Renew, Transition
+from rpnx.ir.net import ArcKind, Inscription, Renew, Transition
 
 
 class PlaceId(NamedTuple):
@@ -23,6 +23,13 @@ class LiveArc(NamedTuple):
     weight: int
 
 
+class Wiring(NamedTuple):
+    """A transition's name and arcs. Its id stands for these in a formula, and to fairness they are one action."""
+
+    name: str
+    arcs: tuple[LiveArc, ...]
+
+
 class TransitionValue(NamedTuple):
     """A live transition. It has no id: two with equal fields are copies of one value. `arcs` is sorted."""
 
@@ -30,12 +37,21 @@ class TransitionValue(NamedTuple):
     label: str
     renew: Renew
     arcs: tuple[LiveArc, ...]
+    priority: int = 0
+
+    @property
+    def inscription(self) -> Inscription:
+        return self.name, self.label, self.renew, self.priority
+
+    @property
+    def wiring(self) -> Wiring:
+        return Wiring(self.name, self.arcs)
 
 
 def value_of(transition: Transition, places: Mapping[str, PlaceId]) -> TransitionValue:
     """The value that a drawn transition has when its places stand for these live places."""
     arcs = sorted([LiveArc(places[place], kind, weight) for place, kind, weight in transition.arcs])
-    return TransitionValue(transition.name, transition.label, transition.renew, tuple(arcs))
+    return TransitionValue(transition.name, transition.label, transition.renew, tuple(arcs), transition.priority)
 
 
 class Structure:

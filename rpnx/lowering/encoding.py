@@ -9,6 +9,7 @@ from functools import cached_property
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import pool_overflow
 from rpnx.ir.net import Kind, Net, kind_of
+from rpnx.ir.priorities import Priorities
 from rpnx.ir.state import Application, Firing, PlaceId, TransitionValue, value_of
 from rpnx.lowering.algebra import at_least, at_most, combination, compare, plus
 from rpnx.lowering.exclusion import ANYTHING, Fact, copy_facts
@@ -31,10 +32,22 @@ class Encoding:
         self._copies: dict[TransitionValue, int] = {}
         self._declare()
         self._enabled = {value: self._enabling(value) for value in self._copies}
-        self._applicable: dict[str, list[f.Formula]] = {rule.name: [] for rule in self._model.rules}
-        self.steps = [self._firing(value) for value in self._copies]
+        self._applicable: dict[str, list[f.Formula]] = {rule.name: [] for rule in self._model.rules_and_patterns}
+        self._priorities = Priorities(self._model)
+        ready = [(value.priority, self._firing(value)) for value in self._copies]
         for match in grounding.matches:
-            self.steps += self._applications(match)
+            ready += ((match.rule.priority, step) for step in self._applications(match))
+        self.steps = list(self._possible(ready))
+
+    def _possible(self, ready: list[tuple[int, GuardedStep]]) -> Iterator[GuardedStep]:
+        """Each guard also denies all those of a higher priority, so no later pass need know of priorities."""
+        tests = {level: self.lower(self._priorities.unrivalled(level)) for level in self._model.priorities}
+        sizes = {level: sum(1 for _ in f.subformulas(test)) for level, test in tests.items()}
+        for priority, step in ready:
+            if tests[priority] != f.TRUE:
+                self._grounding.effort.spend(3 * sizes[priority], f"priority {priority}")
+                step = step._replace(guard=f.all_of([step.guard, tests[priority]]))
+            yield step
 
     def _declare(self) -> None:
         model, grounding = self._model, self._grounding
@@ -100,6 +113,8 @@ class Encoding:
         about = f"apply {rule.name}" + (" at " if places else "") + ", ".join(map(model.place_title, places))
         applicable = f.all_of([*self._structural_tests(match), *self._token_tests(match)])
         self._applicable[rule.name].append(applicable)
+        if rule.name not in model.rule:
+            return
         size = sum(1 for _ in f.subformulas(applicable))
         for allocation in sorted(match.effects, key=lambda way: (way.exhausted or 0, way.created, way.seen)):
             self._grounding.effort.spend(20 + 3 * size, cause_of(rule))
@@ -180,8 +195,11 @@ class Encoding:
                 updates[variable] = combination([(1, updates.get(variable) or plus(variable)), (1, value)])
         return updates
 
+    def lower_property(self, formula: f.Formula) -> f.Formula:
+        return self.lower(self._priorities.spelt_out(formula))
+
     def lower(self, formula: f.Formula, binding: Mapping[str, PlaceId] | None = None) -> f.Formula:
-        """The formula over the variables. `Enabled` stays as it is."""
+        """The formula over the variables, without regard to priorities. `Enabled` and `Observed` stay as they are."""
 
         def lowered(atom: f.Atom) -> f.Formula:
             match atom:
@@ -192,6 +210,8 @@ class Encoding:
                     return f.any_of(self._enabled[value] for value in self._selected(selection))
                 case f.Applicable(rules):
                     return f.any_of(guard for rule in rules for guard in self._applicable[rule])
+                case f.Matches(pattern):
+                    return f.any_of(self._applicable[pattern])
                 case f.CutOff():
                     return at_least(CUT_OFF, 1)
             return atom
@@ -201,7 +221,8 @@ class Encoding:
     def _selected(self, selection: f.Selection | None) -> list[TransitionValue]:
         if selection is None:
             return list(self._copies)
-        names = dict.fromkeys([*selection.names, *(self._model.shape(id_)[0] for id_ in selection.ids)])
+        wirings = [*map(self._model.shape, selection.ids), *selection.wirings]
+        names = dict.fromkeys([*selection.names, *(wiring.name for wiring in wirings)])
         named = (value for name in names for value in self._values_named.get(name, ()))
         return [value for value in named if self._model.selects_transition(selection, value)]
 

@@ -63,16 +63,16 @@ class Grounding:
         self._unvisited: deque[GroundMatch | TransitionValue] = deque()
         # A node is tried only on the rules that can use it: a large net may have as many rules as places.
         self._users: dict[Kind | str, dict[str, Rule]] = defaultdict(dict)
-        for rule in model.rules:
+        for rule in model.rules_and_patterns:
             for place in rule.left.places:
                 self._users[kind_of(place)][rule.name] = rule
             for transition in rule.left.transitions:
                 self._users[transition.name][rule.name] = rule
-        self._awaited = {rule.name: [kind_of(place) for place in rule.left.places] for rule in model.rules}
+        self._awaited = {rule.name: [kind_of(place) for place in rule.left.places] for rule in model.rules_and_patterns}
         limit = _MOST_FACTS_WITH_POOLS if slots else _MOST_FACTS
         self.exclusion = Exclusion(self._initial_facts(), limit if exclude and model.rules else 0)
         self._reach_fixpoint()
-        order = {rule.name: index for index, rule in enumerate(model.rules)}
+        order = {rule.name: index for index, rule in enumerate(model.rules_and_patterns)}
         keys = sorted(self._found, key=lambda key: (order[key[0]], key[1]))
         self.matches = [self._found[key] for key in keys if self._found[key].effects]
 
@@ -93,7 +93,7 @@ class Grounding:
     def _reach_fixpoint(self) -> None:
         structure = self.model.initial.structure
         self._new.extend([*structure.places, *structure.copies])
-        for rule in self.model.rules:
+        for rule in self.model.rules_and_patterns:
             if not rule.left.places and not rule.left.transitions:
                 self._note(rule, {})
         while True:

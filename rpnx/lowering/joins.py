@@ -113,4 +113,4 @@ class Universe:
 
 def _signature(transition: Transition | TransitionValue) -> Signature:
     arcs = sorted((arc.kind, arc.weight) for arc in transition.arcs)
-    return transition.name, transition.label, transition.renew, *arcs
+    return *transition.inscription, *arcs

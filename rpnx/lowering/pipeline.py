@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
-from rpnx.ir.formula import Formula
+from rpnx.ir.fairness import claims
+from rpnx.ir.formula import Fairness, Formula
 from rpnx.ir.model import Model
 from rpnx.ir.net import kind_of
-from rpnx.lowering import ranges, reduction
+from rpnx.ir.step_atoms import in_hindsight
+from rpnx.lowering import ranges, recording, reduction
 from rpnx.lowering.census import Census, pool_sizes, take_census
 from rpnx.lowering.effort import LONG_LISTING, Effort, Poll, carry_on
 from rpnx.lowering.encoding import Encoding
@@ -41,10 +43,14 @@ class Lowering:
         formulas: Sequence[Formula] = (),
         disabled: frozenset[str] = frozenset({"slicing"}),
         poll: Poll = carry_on,
+        *,
+        fair: Sequence[Sequence[Fairness]] = (),
     ) -> System:
-        """The guarded steps. Slicing suits only invariants."""
+        """The guarded steps. Slicing suits only invariants. `fair`, if it is given, has an entry for each formula."""
         encoding, system, groups = self.grounded(bounds, disabled, poll)
-        system = replace(system, formulas=tuple(map(encoding.lower, formulas)))
+        assumed = [claims(self._model, each, recording.wirings_in(system)) if each else [] for each in fair]
+        asked = [*map(in_hindsight, formulas), *(claim.possible for some in assumed for claim in some)]
+        system = replace(system, formulas=tuple(map(encoding.lower_property, asked)))
         if "slicing" not in disabled:
             system = reduction.sliced(system)
         system = ranges.with_cut_off(system, bounds, poll)
@@ -53,7 +59,7 @@ class Lowering:
         if "one-hot" not in disabled:
             whole = [[numbers[member] for member in group] for group in groups if all(m in numbers for m in group)]
             system = reduction.one_hot(system, whole, poll) if whole else system
-        return system
+        return recording.with_record(system, self._model, assumed or [[]] * len(formulas), poll)
 
     @cached_property
     def _census(self) -> Census:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Overflow
+from rpnx.ir.fairness import Claim
 from rpnx.ir.state import Step
 from rpnx.ir.trace import Path
 
@@ -39,7 +40,10 @@ class Constraint(f.Atom):
 
 class Variable(NamedTuple):
     kind: Literal["tokens", "live", "copies", "choice", "cut-off"]
-    """A place's tokens; whether a place exists; a transition's copies; which one of a group is 1; the cut-off flag."""
+    """A place's tokens; whether a place exists; a transition's copies; which one of a group is 1; the cut-off flag.
+
+    A record of the last step is a `choice` too.
+    """
     name: str
     """The user's text, to make an identifier from. It need not be unique."""
     about: str
@@ -89,6 +93,8 @@ class System:
     """The number of the cut-off flag."""
     notes: tuple[str, ...] = ()
     """The user's text, for comments: how to read off what has no variable of its own."""
+    claims: tuple[tuple[Claim, ...], ...] = ()
+    """For each formula, what its fairness asks."""
 
     @property
     def initial(self) -> Vector:

@@ -30,7 +30,7 @@ class Traits(NamedTuple):
 
 def traits_of(model: Model, up_to_isomorphism: bool) -> Traits:
     grows = bool(model.naming.pools)
-    excess = estimated_matches(model) - _MATCHES_PER_NODE_AND_ARC * model.net.size if model.rules else 0
+    excess = estimated_matches(model) - _MATCHES_PER_NODE_AND_ARC * model.net.size if model.rules_and_patterns else 0
     listable = 1 if excess <= _SHORT_LISTING else 0.5 if excess <= _LONG_LISTING else 0.1
     return Traits(grows, grows and up_to_isomorphism, any(rule.updates for rule in model.rules), listable)
 
@@ -51,7 +51,7 @@ def estimated_matches(model: Model) -> int:
         several = {place for place in choices if choices[place] > 1}
         return prod(max(map(choices.__getitem__, part)) for part in _parts(left, several))
 
-    return sum(matches(rule.left) for rule in model.rules)
+    return sum(matches(rule.left) for rule in model.rules_and_patterns)
 
 
 def _places_by_kind(model: Model) -> Counter[Kind]:

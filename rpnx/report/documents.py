@@ -9,7 +9,9 @@ from rpnx.ir.state import Firing, PlaceId, Step
 from rpnx.ir.trace import Trace
 from rpnx.report.changes import changes, step_title
 from rpnx.report.explanations import deadlock_reasons
+from rpnx.report.remarks import action_title, remarks_on, starved_by
 from rpnx.report.summary import net_sizes
+from rpnx.report.words import fairness_of
 from rpnx.verify.results import Attempt, Report, StateCount
 
 VERSION = 1
@@ -29,6 +31,9 @@ def report_document(report: Report) -> Document:
             "verdict": result.verdict,
             "runs": [_attempt(run) | {"verdict": run.verdict} for run in result.runs],
             "trace": trace_document(report.model, result.trace) if result.trace else None,
+            "fair": fairness_of(result.asked),
+            "remarks": list(remarks_on(report.model, result)),
+            **({"value": result.value} if result.asked.kind == "bound" else {}),
         }
         for result in report.results
     ]
@@ -46,6 +51,7 @@ def model_document(model: Model) -> Document:
         "name": model.name,
         **{f"{noun}s": number for noun, number in net_sizes(model.net).items()},
         "rules": [rule.name for rule in model.rules],
+        "patterns": [pattern.name for pattern in model.patterns],
         "properties": [asked.title for asked in model.properties],
         "warnings": list(model.warnings),
     }
@@ -63,15 +69,23 @@ def trace_document(model: Model, trace: Trace) -> Document:
         "loop": trace.loop,
         "deadlock": trace.deadlock,
         "deadlock_reasons": deadlock_reasons(model, trace.states[-1]) if trace.deadlock else [],
+        "starved": [
+            {
+                "name": each.action if isinstance(each.action, str) else each.action.name,
+                "text": action_title(model, each),
+                "fair": each.strength,
+            }
+            for each in starved_by(model, trace)
+        ],
     }
 
 
 def step_document(model: Model, step: Step) -> Document:
     """What tells this step from every other."""
     if isinstance(step, Firing):
-        name, label, renew, arcs = step.transition
+        name, label, renew, arcs, priority = step.transition
         ends = [{"place": _place(model, place), "kind": kind, "weight": weight} for place, kind, weight in arcs]
-        return {"kind": "fire", "name": name, "label": label, "renew": renew, "arcs": ends}
+        return {"kind": "fire", "name": name, "label": label, "renew": renew, "arcs": ends, "priority": priority}
     drawn = model.rule[step.rule].left.place
     match = {id_: _place(model, place) for id_, place in zip(drawn, step.places, strict=True)}
     return {"kind": "apply", "name": step.rule, "match": match}

@@ -14,9 +14,10 @@ from rpnx.frontends.warnings.available_nodes import AvailableNodes, Need
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.budget import Budget, Exhausted
+from rpnx.ir.expansion import has_choices
 from rpnx.ir.matching import Match, matches
 from rpnx.ir.model import Model
-from rpnx.ir.net import Arc, Net, Place, Transition
+from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
 from rpnx.ir.semantics import Obstacle
 from rpnx.ir.state import Firing, PlaceId, State, Step, TransitionValue, value_of
@@ -31,7 +32,7 @@ _TESTS = ("dangling", "surplus", "nac", "guard", "negative", "capacity")
 
 def deadlock_reasons(model: Model, state: State) -> list[str]:
     """A line `rule: reason` for each rule that does not apply, by its nearest miss. The text is not yet escaped."""
-    available = cache(lambda: AvailableNodes(_as_net(model, state), fires=False))
+    available = cache(lambda: AvailableNodes(model.net_of(state.structure), fires=False))
     reasons = ((rule.name, _Misses(model, state, rule).nearest(available)) for rule in model.rules)
     return [f"{name}: {reason}" for name, reason in reasons if reason]
 
@@ -41,6 +42,11 @@ def refusal(model: Model, state: State, step: Step) -> str:
     places = [arc.place for arc in step.transition.arcs] if isinstance(step, Firing) else step.places
     if absent := [place for place in places if place not in state.structure.position]:
         return f"there is no place {model.place_title(absent[0])}"
+    if semantics.is_ready(model, state, step):
+        own = semantics.priority_of(model, step)
+        rival = semantics.outranking(model, state, own)
+        assert rival is not None, "only its priority can rule out a step that is ready"
+        return f"{rival.name} is possible, whose priority {semantics.priority_of(model, rival)} is above its {own}"
     if isinstance(step, Firing):
         return _disabled(model, state, step.transition)
     return _Misses(model, state, model.rule[step.rule]).at(semantics.match_of(model, step))
@@ -86,11 +92,13 @@ class _Misses:
             outlines.extend(self._matches(self.outline))
         if short := [match for match in outlines if self._shortfall(match)]:
             return self._too_few(min(short, key=lambda match: sum(self._shortfall(match).values())))
-        if need := available().lack(self.outline):
+        if not has_choices(self.rule) and (need := available().lack(self.outline)):
             return f"no match: {self._absence(need, available()) or available().cause(need)}"
         with suppress(Exhausted):
             if not outlines and (unjoined := self._unjoined()):
                 return unjoined
+        if not outlines and self.budget.left >= 0:
+            return "no match: too few places have the names that it asks for"
         return "no applicable match; there are too many candidates to find the nearest"
 
     def at(self, match: Match) -> str:
@@ -175,7 +183,8 @@ class _Misses:
         after = semantics.total(self.model, self.state, rule.outcome[drawn.id], match)
         if obstacle.kind == "negative":
             return f"too few tokens: its update would leave {title} with {after}"
-        return f"capacity: {title} would have {after}, and holds at most {drawn.capacity}"
+        capacity = self.model.place(match[drawn.id]).capacity if drawn.id in match else drawn.capacity
+        return f"capacity: {title} would have {after}, and holds at most {capacity}"
 
     def _false_part(self, match: Match) -> str:
         from rpnx.frontends.formulas.formatting import format_formula, format_sum
@@ -202,16 +211,6 @@ class _Misses:
             elif place.id not in left.place and place.id not in wired:
                 nodes.append(f"it finds the place {self.title(found[place.id])}")
         return _listed(nodes, "; ") or "it adds nothing to the left side"
-
-
-def _as_net(model: Model, state: State) -> Net:
-    places = [Place(str(live), model.place(live).name, 0, model.place(live).capacity) for live in state.marking()]
-    values = Counter(state.structure.copies).elements()
-    transitions = [
-        Transition(str(number), name, tuple(Arc(str(arc.place), arc.kind, arc.weight) for arc in arcs), label, renew)
-        for number, (name, label, renew, arcs) in enumerate(values)
-    ]
-    return Net(tuple(places), tuple(transitions))
 
 
 def _listed(items: Sequence[str], separator: str = ", ") -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeVar, cast, get_args
@@ -139,20 +140,31 @@ def _chosen(report: _Object, wanted: str | None) -> tuple[_Object, str | None]:
 class _StepReader:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.transitions = {transition.name for net in model.source_nets for transition in net.transitions}
+        self.priorities: dict[str, set[int]] = defaultdict(set)
+        """Of the transitions of each name."""
+        for transition in (transition for net in model.source_nets for transition in net.transitions):
+            self.priorities[transition.name].add(transition.priority)
 
     def step(self, step: _Object) -> Step:
         if step.choice("kind", ("fire", "apply")) == "fire":
-            name = _known(step, "name", "transition", self.transitions)
+            name = _known(step, "name", "transition", self.priorities)
             renew = cast(Renew, step.choice("renew", RENEW_FUNCTIONS))
             arcs = tuple(sorted(map(self._arc, step.objects("arcs"))))
-            return Firing(TransitionValue(name, step.get("label", str), renew, arcs))
+            value = TransitionValue(name, step.get("label", str), renew, arcs)
+            priority = step.optional("priority", int)
+            return Firing(value._replace(priority=self._usual_priority(value) if priority is None else priority))
         rule = self.model.rule[_known(step, "name", "rule", self.model.rule)]
         match = step.get("match", _Object)
         if match.fields.keys() != rule.left.place.keys():
             places = ", ".join(map(repr, rule.left.place)) or "no place"
             raise match.error(f"the trace is of another model: here rule {rule.name!r} matches {places}")
         return Application(rule.name, tuple(self._place(match, drawn) for drawn in rule.left.place))
+
+    def _usual_priority(self, value: TransitionValue) -> int:
+        """A trace may be from a release that read the same file without its priorities."""
+        if len(namesakes := self.priorities[value.name]) == 1:
+            return min(namesakes)
+        return next((own.priority for own in self.model.initial.structure.copies if own.wiring == value.wiring), 0)
 
     def _arc(self, arc: _Object) -> LiveArc:
         kind = cast(ArcKind, arc.choice("kind", get_args(ArcKind)))

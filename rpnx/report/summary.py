@@ -8,7 +8,7 @@ from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
-from rpnx.report.words import counted, plain
+from rpnx.report.words import counted, plain, title_of
 
 
 def net_sizes(net: Net) -> dict[str, int]:
@@ -25,8 +25,10 @@ def model_lines(model: Model) -> Iterator[str]:
     yield f"net {plain(model.name)}: " + ", ".join(counted(number, noun) for noun, number in sizes.items())
     for rule in model.rules:
         yield f"rule {plain(rule.name)}: " + "; ".join(_effects(rule))
+    for pattern in model.patterns:
+        yield f"pattern {plain(pattern.name)}: " + "; ".join(_effects(pattern))
     for asked in model.properties:
-        yield f"property {plain(asked.title)}" + (f" ({asked.kind})" if asked.title != asked.kind else "")
+        yield f"property {plain(title_of(asked))}" + (f" ({asked.kind})" if asked.title != asked.kind else "")
 
 
 def _effects(rule: Rule) -> Iterator[str]:
@@ -42,6 +44,8 @@ def _effects(rule: Rule) -> Iterator[str]:
         yield counted(len(rule.nacs), "NAC")
     if rule.when != TRUE:
         yield "has a guard"
+    if rule.priority:
+        yield f"priority {rule.priority}"
 
 
 def _nodes(places: int, transitions: int) -> str:

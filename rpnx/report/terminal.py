@@ -12,7 +12,8 @@ from rpnx.ir.state import State
 from rpnx.ir.trace import Trace
 from rpnx.report.changes import changes, step_title
 from rpnx.report.explanations import deadlock_reasons
-from rpnx.report.words import counted, plain
+from rpnx.report.remarks import has_witness, remarks_on
+from rpnx.report.words import counted, plain, title_of
 from rpnx.verify.results import Count, Report, Result, Run, StateCount
 
 _COLOURS = {"holds": "green", "violated": "red", "unknown": "yellow", "conflict": "magenta", "error": "magenta"}
@@ -38,11 +39,12 @@ def report_lines(report: Report) -> Iterator[str]:
             cells = [f"{_coloured(run.verdict)} {_dim(f'{run.seconds:.2f} s')}" for run in result.runs]
         else:
             cells = [_dim(", ".join(map(_run_in_brief, result.runs)))]
-        rows.append([plain(result.asked.title), _coloured(result.verdict, bold=True), *cells])
+        answer = result.verdict if result.value is None else str(result.value)
+        rows.append([plain(title_of(result.asked)), _coloured(answer, bold=True), *cells])
     yield from table(rows)
     for result in report.results:
         if details := list(_details(report.model, result)):
-            yield from ["", click.style(plain(result.asked.title), bold=True), *details]
+            yield from ["", click.style(plain(title_of(result.asked)), bold=True), *details]
 
 
 def _run_in_brief(run: Run) -> str:
@@ -67,27 +69,21 @@ def _details(model: Model, result: Result) -> Iterator[str]:
             yield f"  {run.checker}: {plain(run.reason)}"
     if result.verdict == "unknown":
         yield from _remedies(result)
-    if result.trace:
+    if result.trace and result.value is None:
         role = "Witness" if has_witness(result) else "Counterexample"
         yield f"  {role}, {counted(len(result.trace.steps), 'step')}, replayed on the net:"
         yield from (f"    {line}" for line in trace_lines(model, result.trace))
-        if result.asked.kind == "ctl" and role != "Witness":
-            yield "    What should hold in every state does not hold here."
+        yield from (f"    {plain(remark)}" for remark in remarks_on(model, result))
 
 
-def has_witness(result: Result) -> bool:
-    """Whether its trace shows that the property holds, and is no counterexample."""
-    return any(run.trace and run.holds for run in result.runs)
-
-
-def trace_lines(model: Model, trace: Trace) -> Iterator[str]:
+def trace_lines(model: Model, trace: Trace, repeats_from: int | None = None) -> Iterator[str]:
     """One entry a step, and one for a step that is taken many times in a row."""
     yield f"start: {marking_line(model, trace.states[0])}"
-    in_loop = len(trace.steps) if trace.loop is None else trace.loop
+    in_loop = next(start for start in (trace.loop, repeats_from, len(trace.steps)) if start is not None)
     for _, repeats in groupby(range(len(trace.steps)), lambda n: (trace.steps[n], n >= in_loop)):
         positions = list(repeats)
-        if positions[0] == trace.loop:
-            yield click.style("from here on for ever:", bold=True)
+        if positions[0] == in_loop:
+            yield click.style("from here on for ever:" if repeats_from is None else "this can be repeated:", bold=True)
         yield from step_lines(model, trace, positions[0], positions[-1] + 1)
     if trace.loop is not None:
         yield click.style(f"back to step {trace.loop + 1}", bold=True)

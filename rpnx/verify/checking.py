@@ -10,6 +10,7 @@ from rpnx.backends import registry
 from rpnx.backends.contract import Logic
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
+from rpnx.ir.pinning import mentions
 from rpnx.verify.bounds import refinement
 from rpnx.verify.obligations import Obligation, obligation
 from rpnx.verify.portfolio import choice, scheduling
@@ -30,9 +31,25 @@ _LOGICS = {"invariant": "invariants", "ltl": "LTL", "ctl": "CTL"}
 
 
 def check(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
+    if all(asked.kind != "bound" for asked in properties):
+        return _decide(model, properties, checkers, settings)
+    from rpnx.verify.upper_bounds import upper_bounds
+
+    names = choice.named(checkers) or "auto"
+    bounds = [asked for asked in properties if asked.kind == "bound"]
+    numbers = upper_bounds(model, bounds, lambda probes, own: _decide(model, probes, names, own), settings)
+    verdicts = _decide(model, [asked for asked in properties if asked.kind != "bound"], names, settings)
+    results = {True: iter(numbers.results), False: iter(verdicts.results)}
+    in_order = tuple(next(results[asked.kind == "bound"]) for asked in properties)
+    return Report(model, in_order, tuple(dict.fromkeys((*verdicts.warnings, *numbers.warnings))))
+
+
+def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
     names = choice.named(checkers)
     registry.check_options(settings.options)
-    prepared = PreparedModel(model, settings, [asked.formula for asked in properties])
+    prepared = PreparedModel(
+        model, settings, [part for asked in properties for part in mentions(asked.formula, asked.fair)]
+    )
     obligations = [obligation(asked, "simplification" not in settings.without) for asked in properties]
 
     def work(
@@ -64,8 +81,9 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
 
 
 def count_states(
-    model: Model, checkers: str | Iterable[str], settings: Settings, up_to_isomorphism: bool
+    model: Model, checkers: str | Iterable[str], settings: Settings, up_to_isomorphism: bool, logic: Logic = "count"
 ) -> StateCount:
+    """With the logic `survey`, each count also has the answers to the standard questions."""
     names = choice.named(checkers)
     registry.check_options(settings.options)
     able = names or list(registry.CHECKERS)
@@ -79,23 +97,25 @@ def count_states(
         name: str, _: Collection[int], seconds: float, memory: int, cancel: Event, tell: Tell
     ) -> Iterator[tuple[int, Count]]:
         backend = registry.backend(name)
-        if "count" not in backend.logics or (up_to_isomorphism and "count" not in backend.options):
+        if logic not in backend.logics or (up_to_isomorphism and "count" not in backend.options):
             yield (
                 0,
                 Count(name, "unsupported", reason=f"it does not count {'classes of ' * up_to_isomorphism}states"),
             )
         else:
-            yield 0, refinement.count(CheckerRun(prepared, backend, seconds, memory, cancel, tell))
+            yield 0, refinement.count(CheckerRun(prepared, backend, seconds, memory, cancel, tell), logic)
 
     warnings = list(model.warnings)
     if names:
         choice.insist_on(prepared, names)
         runs = scheduling.run_all(names, [0], work, settings, Count)[0]
     else:
-        brief = {} if up_to_isomorphism else _shallow(prepared, [0], lambda run: [(0, refinement.count(run))], Count)
+        brief = (
+            {} if up_to_isomorphism else _shallow(prepared, [0], lambda run: [(0, refinement.count(run, logic))], Count)
+        )
         runs = brief.get(0, [])
         if not runs:
-            runs = _raced(prepared, {0: "count"}, able, work, Count, warnings).get(0, [])
+            runs = _raced(prepared, {0: logic}, able, work, Count, warnings).get(0, [])
     return StateCount(tuple(runs), tuple(warnings))
 
 

@@ -9,8 +9,10 @@ from typing import Literal
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
+from rpnx.ir.survey import Survey
 from rpnx.ir.trace import Trace
 
+Bound = int | Literal["unbounded"]
 Verdict = Literal["holds", "violated", "unknown", "conflict"]
 RunVerdict = Literal["holds", "violated", "unknown", "unsupported", "error"]
 Ending = Literal["done", "timeout", "memory", "bound", "incomplete", "unsupported", "error", "replay"]
@@ -52,6 +54,8 @@ class Run(Attempt):
 
     holds: bool | None = None
     trace: Trace | None = field(default=None, repr=False)
+    value: Bound | None = None
+    """The answer to an upper bound. The run then `holds`."""
 
     @property
     def verdict(self) -> RunVerdict:
@@ -70,6 +74,11 @@ class Result:
     runs: tuple[Run, ...]
     trace: Trace | None = field(default=None, repr=False)
     """A counterexample, or the witness of a `reachable` property. It has been replayed."""
+
+    @property
+    def value(self) -> Bound | None:
+        """The answer to an upper bound."""
+        return next((run.value for run in self.runs if run.value is not None and self.verdict == "holds"), None)
 
     @property
     def verdict(self) -> Verdict:
@@ -100,6 +109,7 @@ class Count(Attempt):
     """One checker's count of the states."""
 
     exact: bool = False
+    survey: Survey[Trace] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
+import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +15,9 @@ from rpnx.ir.techniques import TECHNIQUES
 
 DEFAULT_TIMEOUT = 60.0
 DEFAULT_MEMORY = 4 * 2**30
+_LEAST_SECONDS = 0.01
+_GRACE_SECONDS = 0.5
+"""For a checker that has reached its time limit to say how far it got."""
 
 RunnerName = Literal["local", "docker"]
 
@@ -33,6 +38,8 @@ class Settings:
     """Each checker's own settings, by its name."""
     progress: Callable[[str], None] = lambda _: None
     """Told, from any thread, what is going on."""
+    deadline: float = math.inf
+    """By `time.monotonic`. The checkers are ended then, whatever time their properties have left."""
 
     def __post_init__(self) -> None:
         if not self.timeout > 0 or self.memory <= 0:
@@ -43,6 +50,11 @@ class Settings:
             raise InputError(f"the runner is 'local' or 'docker', not {self.runner!r}")
         for name in sorted(self.without.difference(TECHNIQUES)):
             raise InputError(f"there is no technique {name!r}{suggestion(name, TECHNIQUES)}")
+
+    def with_share(self, share: float) -> Settings:
+        """For one of several checks before the deadline: it may take this share of the time that is left."""
+        seconds = max((self.deadline - time.monotonic()) * share, _LEAST_SECONDS)
+        return replace(self, timeout=seconds, deadline=time.monotonic() + seconds + _GRACE_SECONDS)
 
 
 def parse_size(text: str) -> int:

@@ -9,6 +9,7 @@ from rpnx.backends import registry
 from rpnx.backends.contract import Query, Target, Task
 from rpnx.ir.bounds import Bounds, assuming
 from rpnx.ir.errors import InputError, Unsupported, suggestion
+from rpnx.ir.expansion import expanded, over_variants
 from rpnx.ir.formula import DEADLOCK_FREE, Property
 from rpnx.ir.model import Model
 from rpnx.lowering.pipeline import Lowering
@@ -29,11 +30,12 @@ def translate(model: Model, name: str, properties: Sequence[Property] | None, se
     if properties is None:
         properties = [asked for asked in model.properties if _as_given(asked, target)] or [DEADLOCK_FREE]
     obligations = [_as_given(asked, target) or _refuse(asked, name) for asked in properties]
+    model = expanded(model, [put_as.formula for put_as in obligations])
     lowering = Lowering(model)
 
     def emit(first_choice: Bounds) -> str:
         bounds = growth.with_fixed(first_choice, settings)
-        queries = tuple(_query(put_as, bounds) for put_as in obligations)
+        queries = tuple(_query(put_as, bounds, model) for put_as in obligations)
         # The file is to hold the whole model, whatever it is asked.
         task = Task(model, bounds, queries, lowering.system, settings.memory, settings.without | {"slicing"}, options)
         return target.emit(task)
@@ -59,6 +61,8 @@ def _holds(target: Target, asked: Property) -> bool:
 
 def _as_given(asked: Property, target: Target) -> Obligation | None:
     """The property as it was typed if the target takes that, else as an invariant if it is one."""
+    if asked.kind == "bound":
+        return None
     as_typed = obligation(asked, simplify=False)
     if target.net_alone or as_typed.logic in target.logics:
         return as_typed
@@ -67,10 +71,12 @@ def _as_given(asked: Property, target: Target) -> Obligation | None:
 
 
 def _refuse(asked: Property, name: str) -> NoReturn:
+    if asked.kind == "bound":
+        raise Unsupported(f"{asked.title} asks for a number, which takes `rpnx check` several questions to find")
     able = " or ".join(other for other in registry.TARGETS if _holds(registry.target(other), asked))
     raise Unsupported(f"{name} cannot express the {asked.kind.upper()} property {asked.title}; {able} can")
 
 
-def _query(put_as: Obligation, bounds: Bounds) -> Query:
+def _query(put_as: Obligation, bounds: Bounds, plain: Model) -> Query:
     formula = put_as.formula if bounds == Bounds() else assuming(put_as.formula, best=False)
-    return Query(put_as.logic, formula, put_as.title)
+    return Query(put_as.logic, over_variants(formula, plain), put_as.title, fair=put_as.fair)

@@ -15,7 +15,7 @@ def _chance(traits: Traits, _: Logic) -> float:
 
 BACKEND = Backend(
     name="builtin",
-    logics=frozenset({"invariant", "ltl", "ctl", "count"}),
+    logics=frozenset({"invariant", "ltl", "ctl", "count", "survey"}),
     tools=("python",),
     answer=deferred(f"{__name__}.driver", "answer"),
     options=job.OPTIONS,

@@ -56,7 +56,9 @@ def main() -> None:
     for position, query in job.queries.items():
         clock.deadline, clock.graph = time.monotonic() + query.seconds, None
         try:
-            chosen = search(counting if query.logic == "count" else checking)
+            chosen = search(
+                counting if query.logic in ("count", "survey") else "states" if query.reads_steps else checking
+            )
             clock.graph = chosen.graph
             answer = chosen.answer(query)
         except Exhausted:

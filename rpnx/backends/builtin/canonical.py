@@ -32,7 +32,7 @@ class ColouredGraph:
     def __init__(self, structure: Structure, place_colours: Sequence[int], palette: dict[object, int]) -> None:
         """`palette` numbers the colours of transitions and arcs, alike for all graphs that are to be compared."""
         self._places = len(place_colours)
-        transitions = [(*value[:3], copies) for value, copies in structure.copies.items()]
+        transitions = [(*value.inscription, copies) for value, copies in structure.copies.items()]
         colours = [*place_colours, *(palette.setdefault(colour, len(palette)) for colour in transitions)]
         neighbours: dict[int, list[int]] = defaultdict(list)
         for vertex, value in enumerate(structure.copies, self._places):

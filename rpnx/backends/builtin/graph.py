@@ -86,6 +86,19 @@ class Graph:
         start = self._starts[number]
         return self._targets[start : start + self._targets[start - 1]]
 
+    def moves(self, number: int) -> list[tuple[Step, int]]:
+        """Each step with its target, worked out anew. There must be no symmetry."""
+        if number in self.cut_offs:
+            return []
+        state, stepper = self.state(number), self._stepper
+        steps = stepper.steps(state)
+        stepper.pay_for(state, steps)
+        moves = [(step, self._number(stepper.successor(state, step))) for step in steps]
+        if self._starts[number] == _UNKNOWN:
+            self._actions[number] = self.layers[number].action_bits(steps, self.model)
+            self._record(number, dict.fromkeys(target for _, target in moves))
+        return moves
+
     def possible_actions(self, number: int) -> int:
         """What the state's steps use, as a set of positions in `Layer.actions`."""
         if self._starts[number] == _UNKNOWN:
@@ -136,14 +149,14 @@ class Graph:
         return Path(tuple(steps))
 
     def _step_to(self, state: State, number: int) -> tuple[Step, State]:
-        wanted = self._state(number)
+        wanted = self.state(number)
         for step in semantics.steps(self.model, state):
             after = self._stepper.successor(state, step)
             if isinstance(after, State) and self._representative(after) == wanted:
                 return step, after
         raise AssertionError("an edge of the graph is no step of the model")
 
-    def _state(self, number: int) -> State:
+    def state(self, number: int) -> State:
         return State(self.layers[number].structure, tuple(self.markings[number]))
 
     def _representative(self, state: State) -> State:
@@ -153,13 +166,16 @@ class Graph:
         """Nothing is recorded until all is known, since the budget may run out on the way."""
         targets: dict[int, None] = {}
         if number not in self.cut_offs:
-            state, stepper = self._state(number), self._stepper
+            state, stepper = self.state(number), self._stepper
             steps = stepper.steps(state)
             self._actions[number] = self.layers[number].action_bits(steps, self.model)
             if self._symmetry:
                 steps = self._symmetry.distinct(state, steps)
             stepper.pay_for(state, steps)
             targets = {self._number(stepper.successor(state, step)): None for step in steps}
+        self._record(number, targets)
+
+    def _record(self, number: int, targets: dict[int, None]) -> None:
         self._targets.append(len(targets))
         self._starts[number] = len(self._targets)
         self._targets.extend(targets)

@@ -65,6 +65,11 @@ def _atom_test(graph: Graph, atom: f.Atom, budget: Budget) -> Test:
             return _comparison(graph, atom, budget)
         case f.Applicable(rules):
             return _any_possible(graph, lambda action: action in rules, budget)
+        case f.Matches():
+            return lambda number: (
+                number not in graph.cut_offs
+                and semantics.holds(graph.model, graph.state(number), atom, spend=budget.spend)
+            )
         case f.Fireable(of):
             selects = graph.model.selects_transition
             return _any_possible(graph, lambda a: not isinstance(a, str) and (of is None or selects(of, a)), budget)

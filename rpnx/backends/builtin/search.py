@@ -6,6 +6,7 @@ from rpnx.backends.builtin import ltl
 from rpnx.backends.builtin.ctl import Labelling
 from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.predicates import Test, predicate
+from rpnx.backends.builtin.surveying import survey
 from rpnx.backends.contract import Answer, Query
 from rpnx.ir import formula as f
 from rpnx.ir.budget import Budget
@@ -26,11 +27,16 @@ class Search:
             case "invariant":
                 path = self._nearest_failure(predicate(graph, query.formula, self._budget))
             case "ltl":
-                path = ltl.counterexample(graph, query.formula, self._budget)
+                path = ltl.counterexample(graph, query, self._budget)
             case "ctl":
                 return self._ctl(query.formula)
             case "count":
                 return self._count()
+            case "survey":
+                counted = self._count()
+                return (
+                    counted if counted.overflow else Answer(states=counted.states, survey=survey(graph, self._budget))
+                )
         return Answer(path is None, path, graph.states_seen)
 
     def _nearest_failure(self, holds: Test) -> Path | None:

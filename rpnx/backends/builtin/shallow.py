@@ -30,7 +30,7 @@ def answer(task: Task, _: Workspace) -> Iterator[tuple[int, Answer]]:
     for position, query in enumerate(task.queries):
         judging.left = max(0, judging.left) + share
         found = None
-        if query.logic != "count" or not counts_classes(task):
+        if not counts_classes(task):
             with suppress(Exhausted, Unsupported):
                 found = search.answer(query)
         if found:

@@ -36,6 +36,9 @@ class Stepper:
             spend(self._cost(rule, state) // 2)
             if semantics.obstacle(model, state, rule, match, spend) is None:
                 steps.append(step)
+        if model.has_priorities and steps:
+            highest = max(semantics.priority_of(model, step) for step in steps)
+            return [step for step in steps if semantics.priority_of(model, step) == highest]
         return steps
 
     def _matches(self, state: State) -> list[tuple[Rule, Match, Application]]:

@@ -42,6 +42,7 @@ def flatten(task: Task) -> FlatNet:
 def _is_ordinary(model: Model) -> bool:
     return (
         not model.rules
+        and not model.has_priorities
         and all(place.capacity is None for place in model.net.places)
         and all(transition.renew == "id" for transition in model.net.transitions)
         and all(arc.kind in ("input", "output") for transition in model.net.transitions for arc in transition.arcs)

@@ -21,7 +21,7 @@ def with_every_place(model: Model, task: Task, disabled: frozenset[str]) -> tupl
     """
     bounds = task.bounds
     encoding, system, _ = Lowering(model).grounded(bounds, disabled)
-    system = replace(system, formulas=tuple(encoding.lower(query.formula) for query in task.queries))
+    system = replace(system, formulas=tuple(encoding.lower_property(query.formula) for query in task.queries))
     if "tokens" not in bounds.fixed and not _lacks_token_bound(system):
         bounds = bounds._replace(tokens=None)
     system = ranges.with_cut_off(system, bounds)

@@ -141,7 +141,7 @@ class _Session:
 
     @cached_property
     def _lifter(self) -> Lifter:
-        return Lifter(self._program.layout, self._program.cutoffs)
+        return Lifter(self._program.layout, self._program.cutoffs, self._program.bits)
 
 
 def _complaint(printed: str) -> str:

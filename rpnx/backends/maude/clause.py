@@ -66,6 +66,10 @@ class Clause:
         if condition != TRUE:
             self._conditions.append(condition)
 
+    def require_first(self, condition: str) -> None:
+        """For one that depends on no match, and so is tested only once."""
+        self._conditions.insert(0, condition)
+
     def match(self, places: Mapping[str, Need], transitions: Sequence[Wired], every_order: bool = True) -> None:
         """Match injectively, in agreement with `ids`.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -12,13 +12,15 @@ from rpnx.backends.long_lists import batches
 from rpnx.backends.maude import terms
 from rpnx.backends.maude.clause import WHOLE, Clause, Need, Statement
 from rpnx.backends.maude.configuration import Configuration
-from rpnx.backends.maude.layout import Layout, Role, Shape, Slot, Wired
+from rpnx.backends.maude.layout import Ends, Layout, Role, Shape, Slot, Wired
 from rpnx.backends.maude.terms import Amount
 from rpnx.ir import formula as f
 from rpnx.ir.net import Net
+from rpnx.ir.priorities import Priorities
 from rpnx.ir.rule import Rule
 
 _LARGEST_OPERAND = 8
+_Searched = f.Fireable | f.Applicable | f.Matches | f.Enabled
 
 
 class Predicate(NamedTuple):
@@ -46,11 +48,13 @@ def fired(role: Role, before: Amount) -> Amount:
 class Conditions:
     """Each test has an operator of its own: Maude's index over many equations for one operator can explode."""
 
-    def __init__(self, layout: Layout, configuration: Configuration) -> None:
+    def __init__(self, layout: Layout, configuration: Configuration, bits: Mapping[f.StepAtom, int]) -> None:
         self.predicates: list[Predicate] = []
         self.variables: dict[str, str] = {}
+        self.bits = bits
         self.attached: dict[Shape, None] = {}
         """The shapes for which the dangling condition is asked."""
+        self.priorities = Priorities(layout.model)
         self._layout = layout
         self._model = layout.model
         self._configuration = configuration
@@ -101,11 +105,15 @@ class Conditions:
         clause.require(self._truth(rule.when, clause))
         return clause
 
+    def insist_on_priority(self, clause: Clause, priority: int) -> None:
+        if (unrivalled := self.priorities.unrivalled(priority)) != f.TRUE:
+            clause.require_first(f"{self.test(unrivalled)}({WHOLE})")
+
     def test(self, formula: f.Formula) -> str:
-        """The name of a function that tells whether a state formula holds in a net."""
+        """The name of a function that tells whether a state formula holds in a net, without regard to priorities."""
         if formula not in self._tests:
             clause = self.clause()
-            if isinstance(formula, f.Fireable | f.Applicable | f.Enabled):
+            if isinstance(formula, _Searched):
                 names = list(self._alternatives(formula))
                 while len(names) > terms.LARGEST_SIDE:
                     names = [self._function(clause, _any(some)) for some in batches(names, terms.LARGEST_SIDE)]
@@ -138,36 +146,40 @@ class Conditions:
             self._define(key, layout.fresh("nac", rule.name), clause, parameters)
         return self._tests[key]
 
-    def _alternatives(self, atom: f.Fireable | f.Applicable | f.Enabled) -> Iterator[str]:
+    def _alternatives(self, atom: _Searched) -> Iterator[str]:
         match atom:
             case f.Enabled():
                 yield self.test(f.Fireable())
                 yield from self._alternatives(f.Applicable(tuple(self._model.rule)))
             case f.Applicable(rules):
-                for rule in rules:
-                    if (key := ("rule", rule, None)) not in self._tests:
-                        clause = self.application(self._model.rule[rule])
-                        self._define(key, self._layout.fresh("applicable", rule), clause)
-                    yield self._tests[key]
+                yield from (self._has_match("applicable", self._model.rule[rule]) for rule in rules)
+            case f.Matches(pattern):
+                yield self._has_match("matches", self._model.pattern[pattern])
             case f.Fireable(selection):
-                for choice in self._selected(selection):
+                for choice in self.selected(selection):
                     if choice not in self._tests:
                         clause = self.enabling(*choice).clause
                         self._define(choice, self._layout.fresh("fireable", choice[0].name), clause)
                     yield self._tests[choice]
 
-    def _selected(self, selection: f.Selection | None) -> list[tuple[Shape, tuple[tuple[str, ...], ...] | None]]:
+    def _has_match(self, prefix: str, rule: Rule) -> str:
+        if (key := (prefix, rule.name, None)) not in self._tests:
+            clause = self.application(rule)
+            self._define(key, self._layout.fresh(prefix, rule.name), clause)
+        return self._tests[key]
+
+    def selected(self, selection: f.Selection | None) -> list[tuple[Shape, Ends | None]]:
         """Disjoint sets of transitions: a shape, and the places in its arguments unless any will do."""
         if selection is None:
             return [(shape, None) for shape in self._layout.shapes]
-        chosen: list[tuple[Shape, tuple[tuple[str, ...], ...] | None]] = [
+        chosen: list[tuple[Shape, Ends | None]] = [
             (shape, None) for name in selection.names for shape in self._shapes_named[name]
         ]
-        for wired in (self._initial[id_] for id_ in selection.ids):
-            if wired.shape.name not in selection.names:
-                alike = [shape for shape in self._shapes_named[wired.shape.name] if shape.roles == wired.shape.roles]
-                chosen += [(shape, wired.ends or None) for shape in alike]
-        return list(dict.fromkeys(chosen))
+        for wiring in (*map(self._model.shape, selection.ids), *selection.wirings):
+            if wiring.name not in selection.names:
+                roles, ends = self._layout.parts_of(wiring)
+                chosen += [(shape, ends or None) for shape in self._shapes_named[wiring.name] if shape.roles == roles]
+        return [choice for choice in dict.fromkeys(chosen) if selection.priority in (None, choice[0].priority)]
 
     def _truth(self, formula: f.Formula, clause: Clause) -> str:
         match formula:
@@ -183,8 +195,11 @@ class Conditions:
                 return f"({self._truth(left, clause)}) == ({self._truth(right, clause)})"
             case f.Compare(left, relation, right):
                 return terms.comparison(self._total(left, clause), relation, self._total(right, clause))
-            case f.Fireable() | f.Applicable() | f.Enabled():
+            case f.Fireable() | f.Applicable() | f.Matches() | f.Enabled():
                 return f"{self.test(formula)}({WHOLE})"
+            case f.Observed(atom):
+                assert self._layout.record
+                return f"({clause.read(self._layout.record)} quo {self.bits[atom]}) rem 2 == 1"
         raise ValueError(f"not a formula about a net: {formula}")
 
     def _operand(self, formula: f.Formula, clause: Clause) -> str:
@@ -200,7 +215,7 @@ class Conditions:
         if isinstance(term, f.Matched):
             yield clause.tokens[term.place]
         elif term.kind == "transitions":
-            for shape, ends in self._selected(term.of):
+            for shape, ends in self.selected(term.of):
                 if shape.slot is None:
                     yield Amount((), self._layout.copies[shape])
                 elif ends is None:
@@ -223,10 +238,6 @@ class Conditions:
         for home in homes:
             is_one = home.is_counter and not tokens
             yield Amount((), 1) if is_one else Amount.of(_whole(clause, home, "tokens" if tokens else "size"))
-
-    @cached_property
-    def _initial(self) -> dict[str, Wired]:
-        return dict(zip(self._model.net.transition, self._layout.initial, strict=True))
 
     @cached_property
     def _shapes_named(self) -> defaultdict[str, list[Shape]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal, NamedTuple
@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple
 from rpnx.backends.maude.terms import call
 from rpnx.backends.templating import Identifiers
 from rpnx.ir.model import Model
-from rpnx.ir.net import ArcKind, Kind, Net, Place, Renew, Transition, kind_of, label_number
-from rpnx.ir.state import PlaceId
+from rpnx.ir.net import Arc, ArcKind, Kind, Net, Place, Renew, Transition, kind_of, label_number
+from rpnx.ir.state import LiveArc, PlaceId, Wiring
 
 
 class Slot(NamedTuple):
@@ -37,6 +37,10 @@ class Role(NamedTuple):
     arcs: tuple[tuple[ArcKind, int], ...]
 
 
+Roles = tuple[tuple[Role, int], ...]
+Ends = tuple[tuple[str, ...], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Shape:
     """All that a match sees of a transition, but for the ids of listed places and a label that can change."""
@@ -45,7 +49,8 @@ class Shape:
     name: str
     label: str
     renew: Renew
-    roles: tuple[tuple[Role, int], ...]
+    priority: int
+    roles: Roles
     """Each with the number of places that play it. Those in a set are the operator's arguments."""
     slot: Slot | None
     """None if the number of its copies never changes."""
@@ -59,7 +64,7 @@ class Wired(NamedTuple):
     """A drawn transition: its shape, the places in each of the shape's arguments, and its label as a term."""
 
     shape: Shape
-    ends: tuple[tuple[str, ...], ...]
+    ends: Ends
     label: str | None
 
     def term(self, ids: Mapping[str, str]) -> str:
@@ -79,7 +84,9 @@ class Layout:
         self._identifiers = Identifiers(["t_enabled", "l_true", "l_false"])
         self._shapes: dict[object, Shape] = {}
         self._kinds: dict[Kind, Slot] = {}
-        self._parts = [part for rule in model.rules for part in (rule.left, rule.right, *rule.possible_nacs)]
+        self._parts = [
+            part for rule in model.rules_and_patterns for part in (rule.left, rule.right, *rule.possible_nacs)
+        ]
         self.pools = {number: self.fresh("pool", pool.place.name) for number, pool in model.naming.pools.items()}
         self.constants = self._name_places()
         """By the id in the initial net."""
@@ -91,6 +98,23 @@ class Layout:
         self.initial = [self._wire(transition, self.homes, touched=False) for transition in model.net.transitions]
         self.shapes = list(self._shapes.values())
         self.copies = Counter(wired.shape for wired in self.initial)
+        self.record: Slot | None = None
+        """The last slot, if the last step is recorded."""
+        self._initial_ids = {place: id_ for id_, place in model.naming.initial.items()}
+
+    def add_record(self) -> None:
+        self.record = self._slot("Nat", "Last", "the last step")
+
+    def parts_of(self, wiring: Wiring) -> tuple[Roles, Ends]:
+        """Of a transition between places of the initial net."""
+        return _parts((Arc(self._initial_ids[arc.place], arc.kind, arc.weight) for arc in wiring.arcs), self.homes)
+
+    def wiring_of(self, shape: Shape, ends: Ends) -> Wiring:
+        counted = {home: (id_,) for id_, home in self.homes.items() if home.is_counter}
+        listed, ids = iter(ends), self.model.naming.initial
+        played = [(role, counted[role.home] if role.home.is_counter else next(listed)) for role, _ in shape.roles]
+        arcs = (LiveArc(ids[id_], *arc) for role, group in played for id_ in group for arc in role.arcs)
+        return Wiring(shape.name, tuple(sorted(arcs)))
 
     def fresh(self, prefix: str, name: str) -> str:
         # In Maude an underscore marks the place of an argument.
@@ -146,15 +170,9 @@ class Layout:
         return self.slots[-1]
 
     def _wire(self, transition: Transition, homes: Mapping[str, Slot], touched: bool) -> Wired:
-        arcs = defaultdict(list)
-        for place, kind, weight in transition.arcs:
-            arcs[place].append((kind, weight))
-        played = sorted((Role(homes[place], tuple(own)), place) for place, own in arcs.items())
-        groups = [(role, tuple(place for _, place in same)) for role, same in groupby(played, lambda pair: pair[0])]
-        roles = tuple((role, len(places)) for role, places in groups)
-        ends = tuple(places for role, places in groups if not role.home.is_counter)
+        roles, ends = _parts(transition.arcs, homes)
         label = None if transition.renew == "id" else self.label(transition.label)
-        key = (transition.name, transition.label if label is None else "", transition.renew, roles)
+        key = (transition.name, transition.label if label is None else "", transition.renew, transition.priority, roles)
         if key not in self._shapes:
             operator = self.fresh("t", transition.name)
             stem, slot = operator.removeprefix("t"), None
@@ -164,3 +182,13 @@ class Layout:
                 slot = self._slot("Nat", "Copies" + stem, transition.name)
             self._shapes[key] = Shape(operator, *key, slot)
         return Wired(self._shapes[key], ends, label)
+
+
+def _parts(arcs: Iterable[Arc], homes: Mapping[str, Slot]) -> tuple[Roles, Ends]:
+    bundles = defaultdict(list)
+    for place, kind, weight in arcs:
+        bundles[place].append((kind, weight))
+    played = sorted((Role(homes[place], tuple(own)), place) for place, own in bundles.items())
+    groups = [(role, tuple(place for _, place in same)) for role, same in groupby(played, lambda pair: pair[0])]
+    roles = tuple((role, len(places)) for role, places in groups)
+    return roles, tuple(places for role, places in groups if not role.home.is_counter)

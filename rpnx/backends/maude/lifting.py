@@ -7,8 +7,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from rpnx.backends.maude.layout import Layout, Shape
+from rpnx.ir import semantics
 from rpnx.ir.bounds import Overflow
-from rpnx.ir.state import LiveArc, PlaceId, State, Structure, TransitionValue
+from rpnx.ir.formula import StepAtom
+from rpnx.ir.state import LiveArc, PlaceId, State, Step, Structure, TransitionValue
+from rpnx.ir.step_atoms import is_true_of
 from rpnx.ir.trace import Path
 
 _NODE = re.compile(
@@ -21,8 +24,8 @@ _NODE = re.compile(
 class Lifter:
     """Raises `ValueError` or `LookupError` for a text that is not what the model's terms look like."""
 
-    def __init__(self, layout: Layout, cutoffs: Mapping[str, Overflow]) -> None:
-        self._layout = layout
+    def __init__(self, layout: Layout, cutoffs: Mapping[str, Overflow], bits: Mapping[StepAtom, int]) -> None:
+        self._layout, self._bits = layout, bits
         self._cutoffs = cutoffs
         ids = layout.model.naming.initial
         self._constants = {constant: ids[id_] for id_, constant in layout.constants.items()}
@@ -36,24 +39,34 @@ class Lifter:
     def path(self, configurations: Sequence[str], loop: int | None = None) -> Path:
         """The run through these configurations, of which the first is the initial one."""
         overflow = self._cutoffs.get(configurations[-1])
-        states = [self._state(text) for text in (configurations[:-1] if overflow else configurations)]
+        states, records = zip(*map(self._state, configurations[:-1] if overflow else configurations), strict=True)
         if states[0] != self._layout.model.initial:
             raise ValueError("the path does not start in the initial state")
-        return Path(tuple(states[1:]), loop, overflow)
+        return Path(tuple(map(self._hop, states, states[1:], records[1:])), loop, overflow)
 
-    def _state(self, text: str) -> State:
+    def _hop(self, before: State, after: State, record: int | None) -> Step | State:
+        """Where the step matters, the record tells it from others between the same states."""
+        model = self._layout.model
+        for step in () if record is None else semantics.steps(model, before):
+            bits = (bit for atom, bit in self._bits.items() if is_true_of(model, atom, step))
+            if sum(bits) == record and semantics.successor(model, before, step) == after:
+                return step
+        return after
+
+    def _state(self, text: str) -> tuple[State, int | None]:
         if text != "net" and not (text.startswith("net(") and text.endswith(")")):
             raise ValueError("not a net")
         nodes = _NODE.findall(text)
         # The layout has all places before all transitions, and so the counters are in that order too.
         counters = [int(node[3]) for node in nodes if node[3]]
+        record = counters.pop() if self._layout.record else None
         tokens, copies = counters[: len(self._counted_places)], tuple(counters[len(self._counted_places) :])
         tokens += [int(node[2]) for node in nodes if node[2]]
         key = (tuple(node[1] for node in nodes if node[1]), tuple(node[0] for node in nodes if node[0]), copies)
         if key not in self._structures:
             self._structures[key] = self._structure(*key)
         structure, order = self._structures[key]
-        return State(structure, tuple([tokens[index] for index in order]))
+        return State(structure, tuple([tokens[index] for index in order])), record
 
     def _structure(
         self, ids: Sequence[str], transitions: Sequence[str], counters: Sequence[int]
@@ -84,4 +97,5 @@ class Lifter:
         played = [(role, group) for (role, _), group in zip(shape.arguments, groups, strict=True)]
         played += [(role, [self._counted_places[role.home]]) for role, _ in shape.roles if role.home.is_counter]
         arcs = sorted(LiveArc(place, *arc) for role, group in played for place in group for arc in role.arcs)
-        return TransitionValue(shape.name, shape.label if shape.renew == "id" else label, shape.renew, tuple(arcs))
+        own = shape.label if shape.renew == "id" else label
+        return TransitionValue(shape.name, own, shape.renew, tuple(arcs), shape.priority)

@@ -11,6 +11,7 @@ from rpnx.backends.maude import terms
 from rpnx.backends.maude.conditions import Conditions
 from rpnx.backends.maude.configuration import Block, Configuration
 from rpnx.backends.maude.cutoffs import CutOffs
+from rpnx.backends.maude.fairness import formula_of
 from rpnx.backends.maude.initial import initial
 from rpnx.backends.maude.layout import Layout, Slot, Wired
 from rpnx.backends.maude.steps import rewrites
@@ -19,6 +20,7 @@ from rpnx.ir import formula as f
 from rpnx.ir.bounds import holds_when_cut_off
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.net import label_number, renewed
+from rpnx.ir.step_atoms import observed_in
 
 _PAPER_NO_CAPACITY = 2147483647
 """Only spells `p(name | id | capacity)` in a query, where the id tells the place. No step tests it."""
@@ -47,24 +49,30 @@ class Program:
         tuned = "tuning" not in task.disabled
         self._task = task
         self.layout = Layout(task.model, tuned)
+        formulas = [formula_of(query, self.layout) for query in task.queries]
+        self.bits = {observed.atom: 2**position for position, observed in enumerate(observed_in(formulas))}
+        """What each step atom that is true of a step adds to the record."""
+        if self.bits:
+            self.layout.add_record()
         self._configuration = Configuration(self.layout.slots)
-        self._conditions = Conditions(self.layout, self._configuration)
+        self._conditions = Conditions(self.layout, self._configuration, self.bits)
         cutoffs = CutOffs(self.layout, task.bounds, tuned)
         self._rewrites = list(rewrites(self.layout, self._conditions, cutoffs))
         self._needed_by_rules = len(self._conditions.predicates)
         self.cutoffs = {constant: overflow for overflow, constant in cutoffs.constants.items()}
         self._step_test = self._conditions.test(f.Enabled())
+        firing_test = self._conditions.test(self._conditions.priorities.spelt_out(f.Fireable()))
         self._propositions = {
             (test, False): Proposition(name, test, False)
-            for name, test in (("t-enabled", self._conditions.test(f.Fireable())), ("enabled", self._step_test))
+            for name, test in (("t-enabled", firing_test), ("enabled", self._step_test))
         }
-        self.commands = [self._command(query) for query in task.queries]
+        self.commands = [self._command(q._replace(formula=own)) for q, own in zip(task.queries, formulas, strict=True)]
 
     def proposition(self, formula: f.Formula) -> Proposition:
         """A state formula's proposition."""
         running = f.replace_atoms(formula, lambda atom: f.FALSE if isinstance(atom, f.CutOff) else atom)
         when_cut_off = bool(self.cutoffs) and holds_when_cut_off(formula)
-        key = (self._conditions.test(running), when_cut_off)
+        key = (self._conditions.test(self._conditions.priorities.spelt_out(running)), when_cut_off)
         return self._propositions.setdefault(key, Proposition(f"prop-{len(self._propositions) - 1}", *key))
 
     def search(self, invariants: Sequence[Proposition]) -> str:

@@ -12,6 +12,7 @@ from rpnx.backends.maude.conditions import Conditions, fired
 from rpnx.backends.maude.cutoffs import CutOffs, Exit
 from rpnx.backends.maude.layout import Layout, Shape, Slot, Wired
 from rpnx.backends.maude.terms import Amount
+from rpnx.ir import formula as f
 from rpnx.ir.rule import Rule
 
 
@@ -31,14 +32,16 @@ class _Change(NamedTuple):
 
 def rewrites(layout: Layout, conditions: Conditions, cutoffs: CutOffs) -> Iterator[Rewrite]:
     for shape in layout.shapes:
-        yield Rewrite(layout.fresh("fire", shape.name), f"transition {shape.name}", _firing(shape, conditions, cutoffs))
+        statement = _firing(shape, layout, conditions, cutoffs)
+        yield Rewrite(layout.fresh("fire", shape.name), f"transition {shape.name}", statement)
     for rule in layout.model.rules:
         statement = _application(rule, layout, conditions, cutoffs)
         yield Rewrite(layout.fresh("apply", rule.name), f"rule {rule.name}", statement)
 
 
-def _firing(shape: Shape, conditions: Conditions, cutoffs: CutOffs) -> Statement:
+def _firing(shape: Shape, layout: Layout, conditions: Conditions, cutoffs: CutOffs) -> Statement:
     clause, wired, roles = conditions.enabling(shape)
+    conditions.insist_on_priority(clause, shape.priority)
     places = {p: _Change(role.home, clause.tokens[p], fired(role, clause.tokens[p])) for p, role in roles.items()}
     changes, exits = _new_marking(clause, places), list(_token_exits(places.values(), cutoffs))
     if shape.slot and wired.label:
@@ -47,11 +50,27 @@ def _firing(shape: Shape, conditions: Conditions, cutoffs: CutOffs) -> Statement
         changes |= clause.contents([(shape.slot, renewed)])
         for test, overflow in cutoffs.copies(shape.slot, Amount.of(f"copies({renewed}, {clause.read(shape.slot)})"), 1):
             exits.append((terms.all_of([f"{label} =/= {wired.label}", test]), overflow))
+    if layout.record:
+        changes[layout.record] = terms.chain(" + ", list(_fired_bits(wired, clause, layout, conditions))) or "0"
     return clause.statement(WHOLE, cutoffs.guarded(exits, clause.after(changes)))
+
+
+def _fired_bits(wired: Wired, clause: Clause, layout: Layout, conditions: Conditions) -> Iterator[str]:
+    own = wired._replace(label=None)
+    for atom, bit in conditions.bits.items():
+        chosen = conditions.selected(atom.of) if isinstance(atom, f.Fired) else []
+        test = terms.any_of(
+            terms.TRUE if ends is None else f"{own.term(clause.ids)} == {own._replace(ends=ends).term(layout.ids)}"
+            for shape, ends in chosen
+            if shape is wired.shape
+        )
+        if test != terms.FALSE:
+            yield str(bit) if test == terms.TRUE else f"(if {test} then {bit} else 0 fi)"
 
 
 def _application(rule: Rule, layout: Layout, conditions: Conditions, cutoffs: CutOffs) -> Statement:
     clause = conditions.application(rule)
+    conditions.insist_on_priority(clause, rule.priority)
     exits = _allocate(rule, layout, clause, cutoffs)
     after = {place: terms.outcome(total, clause.tokens) for place, total in rule.outcome.items()}
     drawn = rule.left.place | rule.right.place
@@ -63,6 +82,9 @@ def _application(rule: Rule, layout: Layout, conditions: Conditions, cutoffs: Cu
         assert wired.shape.slot
         exits += cutoffs.copies(wired.shape.slot, _copies(clause, wired, wired.shape.slot, created), gain)
     changes = _new_marking(clause, places) | _new_transitions(clause, removed, added)
+    if layout.record:
+        bits = (bit for atom, bit in conditions.bits.items() if isinstance(atom, f.Applied) and rule.name in atom.rules)
+        changes[layout.record] = str(sum(bits))
     return clause.statement(WHOLE, cutoffs.guarded(exits, clause.after(changes)))
 
 

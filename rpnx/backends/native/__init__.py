@@ -14,7 +14,7 @@ def _chance(traits: Traits, _: Logic) -> float:
 emit = deferred(f"{__name__}.program", "emit")
 BACKEND = Backend(
     name="native",
-    logics=frozenset({"invariant", "ltl", "ctl", "count"}),
+    logics=frozenset({"invariant", "ltl", "ctl", "count", "survey"}),
     tools=("cc",),
     answer=deferred(f"{__name__}.driver", "answer"),
     options=OPTIONS,

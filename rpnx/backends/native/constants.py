@@ -38,6 +38,9 @@ def constants(layout: Layout, queries: Sequence[QueryEntry]) -> Iterator[Constan
     rows = _titled(layout.rows, (layout.tables[row.table].name for row in layout.rows))
     yield Constant("Row", "rows", "the other initial transitions, and those that rules remove and add", rows)
     yield Constant("Index", "wirings", "where the sorts of their places begin", _packed(layout.wirings))
+    yield Constant("Index", "ranks", "of each mark's priority", _packed(layout.marks.ranks()))
+    kin = layout.marks.kin() if layout.records_deeds else []
+    yield Constant("Index", "kin", "the first table or rule of the same action", _packed(kin))
     yield Constant("Term", "terms", "factor, quantity, of what", _lines(formulas.terms))
     yield Constant("Sum", "sums", "terms, constant", _lines(formulas.sums))
     yield Constant("Formula", "formulas", "operator, operands", _lines(formulas.nodes))
@@ -51,7 +54,7 @@ def constants(layout: Layout, queries: Sequence[QueryEntry]) -> Iterator[Constan
     yield Constant("Rule", "rules", about, _lines(rules))
     yield Constant("AutomatonState", "automaton_states", "moves, accepting", _lines(formulas.automaton_states))
     asked = (query._replace(title=_string(query.title)) for query in queries)
-    yield Constant("Query", "queries", "title, logic, formula, the f of AG f, automaton", _lines(asked))
+    yield Constant("Query", "queries", "title, logic, formula, the f of AG f, automaton, fairness", _lines(asked))
 
 
 def _initialiser(value: object) -> str:

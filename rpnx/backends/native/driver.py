@@ -21,7 +21,7 @@ from rpnx.backends.contract import (
 from rpnx.backends.native import output
 from rpnx.backends.native.building import SEARCH, build
 from rpnx.backends.native.layout import Layout
-from rpnx.backends.native.lifting import lifted
+from rpnx.backends.native.lifting import lifted, surveyed
 from rpnx.backends.native.options import OPTIONS
 from rpnx.backends.native.program import Program, program_for, purpose_of, within
 from rpnx.backends.native.sorts import Purpose
@@ -108,8 +108,10 @@ def _read(task: Task, program: Program, waiting: Mapping[int, int], execution: E
 
 
 def _found(layout: Layout, query: Query, finding: output.Finding) -> Answer:
+    if query.logic == "survey" and finding.holds:
+        return Answer(states=finding.states, survey=surveyed(layout, finding))
     path = lifted(layout, finding.path) if finding.path else None
-    if query.logic != "count":
+    if query.logic not in ("count", "survey"):
         return Answer(finding.holds, path, finding.states)
     if finding.holds:
         return Answer(states=finding.states)

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from rpnx.backends.contract import Query
 from rpnx.backends.native.arrays import Array, Range, exact
+from rpnx.backends.native.marks import Marks
 from rpnx.backends.native.sorts import Sorts
 from rpnx.ir import formula as f
-from rpnx.ir.state import PlaceId
+from rpnx.ir.step_atoms import has_step_atoms, observed_in
 from rpnx.lowering.slots.net import SlotNet
 from rpnx.lowering.system import Linear
-
-Wiring = tuple[int, tuple[PlaceId, ...]]
 
 
 class Term(NamedTuple):
@@ -45,6 +44,7 @@ class QueryEntry(NamedTuple):
     formula: int | None = None
     always: int | None = None
     automaton: Range = Range()
+    per_mark: Range = Range()
 
 
 @dataclass(frozen=True)
@@ -54,22 +54,14 @@ class _Labelled(f.Atom):
     label: int
 
 
-def wirings_named(net: SlotNet, formulas: Iterable[f.Formula]) -> list[Wiring]:
-    """Sorted, so that those of one table are neighbours."""
-    selections = set()
-    for part in (part for formula in formulas for part in f.subformulas(formula)):
-        if isinstance(part, f.Fireable) and part.of is not None:
-            selections.add(part.of)
-        elif isinstance(part, f.Compare):
-            terms = (term for _, term in (*part.left.terms, *part.right.terms))
-            selections.update(t.of for t in terms if isinstance(t, f.Quantity) and t.kind == "transitions")
-    return sorted({wiring for selection in selections if selection.ids for wiring in net.rows_in(selection).wirings})
+def initial_names(net: SlotNet) -> list[str]:
+    return list(dict.fromkeys(transition.name for transition in net.model.net.transitions))
 
 
 class Formulas:
-    def __init__(self, net: SlotNet, sorts: Sorts, wirings: Mapping[Wiring, int], lists: Array[int]) -> None:
-        self._net, self._sorts, self._wirings, self._lists = net, sorts, wirings, lists
-        self._rule_numbers = {rule.name: number for number, rule in enumerate(net.model.rules)}
+    def __init__(self, net: SlotNet, sorts: Sorts, marks: Marks, lists: Array[int]) -> None:
+        self._net, self._sorts, self._marks, self._lists = net, sorts, marks, lists
+        self._rule_numbers = {rule.name: number for number, rule in enumerate(net.model.rules_and_patterns)}
         self.terms: Array[Term] = Array()
         self.sums: Array[Sum] = Array()
         self.nodes: Array[Node] = Array()
@@ -83,7 +75,10 @@ class Formulas:
             case "invariant":
                 return entry._replace(formula=self.number(query.formula))
             case "ltl":
-                return entry._replace(automaton=self._automaton(f.negation(query.formula)))
+                strengths = self._lists.extend(self._marks.strengths(query.fair) if query.fair else ())
+                return entry._replace(automaton=self._automaton(f.negation(query.formula)), per_mark=strengths)
+            case "survey":
+                return self._survey(entry)
             case "ctl":
                 formula = self._over_labels(f.negation_normal_form(query.formula))
                 match formula:
@@ -91,6 +86,15 @@ class Formulas:
                         entry = entry._replace(always=self.number(always))
                 return entry._replace(formula=self.number(formula))
         return entry
+
+    def _survey(self, entry: QueryEntry) -> QueryEntry:
+        """Its formula says that a state is stalled."""
+        names = {name: number for number, name in enumerate(initial_names(self._net))}
+        numbers = self._lists.extend([len(names), *(names.get(table.name, len(names)) for table in self._net.tables)])
+        everything = self.automaton_states.extend(
+            [AutomatonState(self._lists.extend([self.number(f.TRUE), 0, 0]), True)]
+        )
+        return entry._replace(formula=self.number(f.Not(f.Fireable())), automaton=everything, per_mark=numbers)
 
     def number(self, formula: f.Formula, matched: Mapping[str, int] | None = None) -> int:
         """`matched` numbers the places of a rule, for its guard."""
@@ -100,9 +104,15 @@ class Formulas:
             case f.Compare():
                 return self._comparison(formula, matched or {})
             case f.Fireable(selection):
-                return self._node("FIREABLE", *self._tallies(selection)) if selection else self._node("ANY_FIREABLE")
+                return (
+                    self._node("FIREABLE", *self._marks.tallies(selection)) if selection else self._node("ANY_FIREABLE")
+                )
             case f.Applicable(rules):
                 return self._node("APPLICABLE", *(self._rule_numbers[rule] for rule in rules))
+            case f.Matches(pattern):
+                return self._node("MATCHES", self._rule_numbers[pattern])
+            case f.Observed(atom):
+                return self._node("TAKEN", *self._marks.of(atom))
             case f.Enabled():
                 return self._node("ANY_STEP")
             case f.CutOff():
@@ -134,6 +144,8 @@ class Formulas:
         return self._node("NOT", node) if dual else node
 
     def _over_labels(self, formula: f.Formula) -> f.Formula:
+        if isinstance(formula, f.StepAtom):
+            return f.Observed(formula)
         if isinstance(formula, f.Constant | f.Not) or not f.is_state_formula(formula):
             return formula.with_operands([self._over_labels(operand) for operand in formula.operands])
         return _Labelled(self.labels.add(self.number(formula)))
@@ -141,14 +153,13 @@ class Formulas:
     def _automaton(self, formula: f.Formula) -> Range:
         from rpnx.automata.buchi import buchi
 
-        automaton = buchi(self._over_labels(formula))
-        return self.automaton_states.extend(
-            AutomatonState(
-                self._lists.extend([entry for guard, target in edges for entry in (self.number(guard), target)]),
-                number in automaton.accepting,
-            )
-            for number, edges in enumerate(automaton.edges)
-        )
+        automaton = buchi(self._over_labels(f.negation_normal_form(formula) if has_step_atoms(formula) else formula))
+        states = []
+        for number, edges in enumerate(automaton.edges):
+            moves = [(self.number(guard), target, len(observed_in([guard]))) for guard, target in edges]
+            entries = self._lists.extend([entry for move in moves for entry in move])
+            states.append(AutomatonState(entries, number in automaton.accepting))
+        return self.automaton_states.extend(states)
 
     def _comparison(self, atom: f.Compare, matched: Mapping[str, int]) -> int:
         sign = -1 if atom.relation in (">", ">=") else 1
@@ -170,11 +181,7 @@ class Formulas:
         if isinstance(term, f.Matched):
             return [("TOKENS_MATCHED", matched[term.place])]
         if term.kind == "transitions":
-            return [("COPIES_OF_TALLY", tally) for tally in self._tallies(term.of)]
+            return [("COPIES_OF_TALLY", tally) for tally in self._marks.tallies(term.of)]
         initial, pools = self._net.places_in(term.of)
         sorts = [*(self._sorts.of_place[place] for place in initial), *(self._sorts.of_pool[pool] for pool in pools)]
         return [(f"{term.kind.upper()}_OF_SORT", sort) for sort in sorts]
-
-    def _tallies(self, selection: f.Selection) -> list[int]:
-        tables, wirings = self._net.rows_in(selection)
-        return [*tables, *(len(self._net.tables) + self._wirings[wiring] for wiring in wirings)]

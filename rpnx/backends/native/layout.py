@@ -6,15 +6,18 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rpnx.backends.contract import Query
 from rpnx.backends.native.arrays import LARGEST_INDEX, Array, Range, exact, reachable_limit
-from rpnx.backends.native.formulas import Formulas, wirings_named
+from rpnx.backends.native.formulas import Formulas
 from rpnx.backends.native.loops import Function, functions_of
+from rpnx.backends.native.marks import Marks
 from rpnx.backends.native.sorts import Purpose, Sorts
 from rpnx.backends.templating import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
+from rpnx.ir.pinning import mentions
 from rpnx.lowering.slots.net import SlotNet
 from rpnx.lowering.slots.plans import PatternRow, Plan
 from rpnx.lowering.slots.rewrites import Rewrite
@@ -79,7 +82,8 @@ class RuleEntry(NamedTuple):
 class Layout:
     """Everything but the queries, which `formulas` adds. It must be told beforehand what they will ask."""
 
-    def __init__(self, model: Model, purpose: Purpose, asked: Sequence[f.Formula], bounds: Bounds) -> None:
+    def __init__(self, model: Model, purpose: Purpose, queries: Sequence[Query], bounds: Bounds) -> None:
+        asked = [formula for query in queries for formula in mentions(query.formula, query.fair)]
         self.net = net = SlotNet(model)
         self.sorts = Sorts(net, purpose, asked, bounds)
         self.up_to_isomorphism = purpose != "states"
@@ -93,10 +97,13 @@ class Layout:
         self.searches: list[Search] = []
         self._identifiers = Identifiers()
 
-        named = wirings_named(net, [*asked, *(rule.when for rule in model.rules)])
+        self.marks = Marks(net, [*asked, *(rule.when for rule in model.rules_and_patterns)])
+        named = self.marks.wirings
         wirings = {wiring: number for number, wiring in enumerate(named)}
+        self.records_deeds = any(query.reads_steps for query in queries)
+        self.follows_places = any(self._may_move(self.marks.strengths(query.fair)) for query in queries if query.fair)
         self.wirings = [self.lists.extend(map(self.sorts.of_place.__getitem__, ends)).first for _, ends in named]
-        self.formulas = Formulas(net, self.sorts, wirings, self.lists)
+        self.formulas = Formulas(net, self.sorts, self.marks, self.lists)
         counts, first = Counter(table for table, _ in named), 0
         self.tables = []
         for number, table in enumerate(net.tables):
@@ -119,7 +126,18 @@ class Layout:
             else:
                 self.fixed_rows.append((row, wirings.get((number, places))))
         self.initial_rows = self.rows.extend(loose)
-        self.rules = [self._rule(rewrite) for rewrite in net.rewrites]
+        self.rules = [self._rule(rewrite) for rewrite in (*net.rewrites, *net.patterns)]
+
+    def _may_move(self, strengths: Sequence[int]) -> bool:
+        """Whether a transition with a claim to fairness can have a place that is not fixed."""
+        loose = {sort.kind for sort in self.sorts.all[self.sorts.fixed :]}
+        tables = self.net.tables
+        movable = [any(port.kind in loose for port in table.ports) for table in tables]
+        movable += (
+            max(map(self.sorts.position.__getitem__, ends), default=-1) >= self.sorts.fixed
+            for _, ends in self.marks.wirings
+        )
+        return any(strength and moves for strength, moves in zip(strengths, movable, strict=False))
 
     @property
     def largest_pattern(self) -> int:

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import get_args
 
+from rpnx.backends.native.formulas import initial_names
 from rpnx.backends.native.layout import Layout
-from rpnx.backends.native.output import PathLine
+from rpnx.backends.native.output import Finding, PathLine
 from rpnx.ir import semantics
 from rpnx.ir.bounds import Overflow, pool_overflow
 from rpnx.ir.state import Application, Firing, State, Step
+from rpnx.ir.survey import Flaw, Survey
 from rpnx.ir.trace import Path
 
 
 def lifted(layout: Layout, lines: Sequence[PathLine]) -> Path:
-    """A round of the loop may leave places permuted, so it is repeated until the very state is back."""
+    """A round of the loop may leave places permuted, so it is repeated until the very state is back.
+
+    A round that is fair only when it is repeated in this way goes on until each place is back, too.
+    """
     model, sorts = layout.net.model, layout.sorts
     state, ids = model.initial, list(sorts.initial_places)
     steps: list[Step] = []
-    rounds: dict[State, int] = {}
+    rounds: dict[object, int] = {}
     loop = next((position for position, line in enumerate(lines) if line.word == "loop"), None)
     needs_states = loop is not None or bool(model.naming.pools)
 
@@ -28,8 +34,10 @@ def lifted(layout: Layout, lines: Sequence[PathLine]) -> Path:
     position = 0
     while position < len(lines):
         word, numbers = lines[position]
-        if word == "loop" and rounds.setdefault(state, len(steps)) < len(steps):
-            return Path(tuple(steps), rounds[state])
+        if word == "loop":
+            start = rounds.setdefault((state, *ids) if layout.follows_places else state, len(steps))
+            if start < len(steps):
+                return Path(tuple(steps), start)
         if word == "places":
             ids[sorts.fixed :] = [ids[source] for source in numbers]
         elif word == "fire":
@@ -49,3 +57,22 @@ def lifted(layout: Layout, lines: Sequence[PathLine]) -> Path:
         if position == len(lines) and loop is not None:
             position = loop
     return Path(tuple(steps))
+
+
+def surveyed(layout: Layout, finding: Finding) -> Survey[Path]:
+    net, names = layout.net, initial_names(layout.net)
+    (_, (deadlocks, stalled, structures, lost)), (_, by_sort), (_, possible), *rest = finding.path
+    peaks: dict[str, int] = {}
+    for sort, tokens in zip(layout.sorts.all, by_sort, strict=True):
+        name, _ = net.kinds[sort.kind]
+        peaks[name] = max(tokens, peaks.get(name, 0))
+    starts = [position for position, line in enumerate(rest) if line.word == "witness"]
+    witnesses = {
+        get_args(Flaw)[rest[start].numbers[0]]: lifted(layout, rest[start + 1 : end])
+        for start, end in zip(starts, [*starts[1:], len(rest)], strict=False)
+    }
+    tables = len(net.tables)
+    transitions = frozenset(net.tables[number].name for number in possible if number < tables)
+    rules = frozenset(net.model.rules[number - tables].name for number in possible if number >= tables)
+    missing = names[lost] if lost < len(names) else None
+    return Survey(finding.states, deadlocks, stalled, structures, peaks, transitions, rules, witnesses, missing)

@@ -12,7 +12,9 @@ END_OF_ANSWER = "\nend of answer\n"
 
 _WORK = re.compile(r"working on((?: \d+)*)")
 _VERDICT = re.compile(r"query (\d+) (holds|fails), (\d+) states")
-_PATH_LINE = re.compile(r"(start|loop|places|fire|apply|tokens-cut-off|places-cut-off)((?: \d+)*)")
+_PATH_LINE = re.compile(
+    r"(start|loop|places|fire|apply|tokens-cut-off|places-cut-off|tally|peaks|possible|witness)((?: \d+)*)"
+)
 _GROWTH = re.compile(r"most (tokens|places|transitions) (\d+) by (\d+)")
 _SHORTAGE = re.compile(r"out of (time|memory|digits) after (\d+) states")
 
@@ -27,6 +29,7 @@ class Finding(NamedTuple):
     holds: bool
     states: int
     path: list[PathLine]
+    """For a survey: its figures, and a path after each `witness`."""
 
 
 @dataclass

@@ -42,7 +42,7 @@ class Program(NamedTuple):
 
 
 def purpose_of(task: Task, query: Query) -> Purpose:
-    if query.logic == "count":
+    if query.logic in ("count", "survey"):
         return "classes" if counts_classes(task) else "states"
     return "states" if "symmetry" in task.disabled else "properties"
 
@@ -55,7 +55,7 @@ def within(bounds: Bounds, query: Query) -> Query:
 
 
 def program_for(task: Task, purpose: Purpose, queries: Mapping[int, Query]) -> Program:
-    layout = Layout(task.model, purpose, [query.formula for query in queries.values()], task.bounds)
+    layout = Layout(task.model, purpose, list(queries.values()), task.bounds)
     program = Program(layout, {}, {})
     for position, query in queries.items():
         try:

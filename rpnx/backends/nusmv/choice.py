@@ -49,7 +49,7 @@ def _encoding_for(task: Task) -> ListedEncoding | SlotEncoding:
 
 def _preferred_listing(task: Task) -> System | None:
     """Listed steps give smaller diagrams than slots, unless created places can be wired in very many ways."""
-    if task.setting(OPTIONS, "encoding") != "auto":
+    if task.setting(OPTIONS, "encoding") != "auto" or any(query.fair for query in task.queries):
         return listed_system(task, _MOST_LISTED_STEPS)
     if task.model.naming.pools:
         if system := listed_system(task, _MOST_LISTED_STEPS):

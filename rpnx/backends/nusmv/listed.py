@@ -11,10 +11,11 @@ from rpnx.backends.nusmv.layout import is_entangled, order_for
 from rpnx.backends.nusmv.lifting import Lifter
 from rpnx.backends.nusmv.options import OPTIONS
 from rpnx.backends.nusmv.relation import Definition, Move, Relation
-from rpnx.backends.nusmv.specifications import specifications
+from rpnx.backends.nusmv.specifications import TEMPORAL, specifications
 from rpnx.backends.templating import Identifiers, render
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
+from rpnx.ir.fairness import Claim, on_fair_paths
 from rpnx.ir.trace import Path
 from rpnx.lowering.algebra import assignments, ranges_of, within_bounds
 from rpnx.lowering.system import System, Variable
@@ -27,7 +28,8 @@ class ListedEncoding:
     settings: tuple[str, ...] = ()
 
     def __init__(self, task: Task, system: System) -> None:
-        self._task, self.formulas = task, system.formulas
+        self._task, self._shared = task, _shared_claims(task, system)
+        self.formulas = system.formulas if self._shared else tuple(map(on_fair_paths, system.formulas, system.claims))
         self.system: System = system if system.variables else replace(system, variables=(_STAND_IN,))
         self._expressions = _expressions_of(self.system, task.setting(OPTIONS, "numbers") == "words")
         self._lifter = Lifter(self.system)
@@ -43,7 +45,8 @@ class ListedEncoding:
         return self._expressions.interleaved(self._order)
 
     def path(self, trace: str, refuted: f.Formula | None) -> Path:
-        return self._lifter.path(output.run(trace, self._expressions.names), refuted)
+        run = output.run(trace, self._expressions.names)
+        return self._lifter.path(run, refuted and on_fair_paths(refuted, self._shared))
 
     def text(self, self_loop: bool) -> str:
         system, expressions = self.system, self._expressions
@@ -74,13 +77,26 @@ class ListedEncoding:
             enabled=joined("|", [guard.name for guard in guards], "\n    ") or "FALSE",
             relation=relation,
             self_loop=self_loop,
+            fairness=[self._constraint(claim) for claim in self._shared],
             specifications=specifications(self._task.queries, self.formulas, within_bounds(system), expressions),
         )
+
+    def _constraint(self, claim: Claim) -> str:
+        text = self._expressions.formula
+        if claim.strength == "weak":
+            return f"JUSTICE {text(f.implies(claim.possible, claim.served))}"
+        return f"COMPASSION ({text(claim.possible)}, {text(claim.served)})"
 
     def _declaration(self, number: int, padded: bool) -> Declaration:
         variable, expressions = self.system.variables[number], self._expressions
         initial = expressions.value(number, variable.initial)
         return Declaration(expressions.names[number], expressions.type_of(number, padded), initial, variable.about)
+
+
+def _shared_claims(task: Task, system: System) -> tuple[Claim, ...]:
+    """Fairness constraints bind every temporal specification of a file. Where they differ, each formula has its own."""
+    different = {claims for query, claims in zip(task.queries, system.claims, strict=True) if query.logic in TEMPORAL}
+    return different.pop() if len(different) == 1 else ()
 
 
 def _expressions_of(system: System, words: bool) -> Expressions:
@@ -94,4 +110,5 @@ def _expressions_of(system: System, words: bool) -> Expressions:
         bounds.append(variable.bound)
     counters = [number for number, variable in enumerate(system.variables) if variable.kind != "choice"]
     values = [value for step in system.steps for _, value in step.updates]
-    return Expressions(names, bounds, counters, [*system.formulas, *(s.guard for s in system.steps), *values], words)
+    tests = [*(step.guard for step in system.steps), *(claim.possible for some in system.claims for claim in some)]
+    return Expressions(names, bounds, counters, [*system.formulas, *tests, *values], words)

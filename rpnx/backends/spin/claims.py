@@ -8,8 +8,11 @@ from rpnx.backends.contract import Query
 from rpnx.backends.spin.expressions import Expressions
 from rpnx.backends.spin.process import Process
 from rpnx.ir import formula as f
+from rpnx.ir.fairness import insist_within_reach, on_fair_paths
 from rpnx.lowering.algebra import at_most, variables_in
 from rpnx.lowering.system import Constraint
+
+_MOST_WEAK, _MOST_STRONG = 9, 4
 
 
 class ClaimState(NamedTuple):
@@ -43,7 +46,8 @@ def claim(position: int, query: Query, process: Process) -> Claim:
     """Raises `Unsupported` if the automaton or a sum is too large."""
     formula, expressions = process.formulas[position], process.expressions
     if query.logic == "ltl":
-        return _automaton(position, query, formula, expressions)
+        insist_within_reach(process.claims[position], _MOST_WEAK, _MOST_STRONG)
+        return _automaton(position, query, on_fair_paths(formula, process.claims[position]), expressions)
     if query.logic == "count":
         formula = f.TRUE if process.cut_off is None else at_most(process.cut_off, 0)
     assertion = expressions.condition(formula)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from rpnx.backends.spin.expressions import Expressions
+from rpnx.ir.fairness import Claim
 from rpnx.ir.formula import Formula
 from rpnx.ir.trace import Path
 
@@ -30,6 +31,8 @@ class Process(Protocol):
     expressions: Expressions
     formulas: tuple[Formula, ...]
     """One for each query, over `Enabled` and constraints on the operands of `expressions`."""
+    claims: tuple[tuple[Claim, ...], ...]
+    """For each query, what its fairness asks."""
     cut_off: int | None
     """The flag's number among those operands. None where no bound can be passed."""
     ignoring_deadlock: str

@@ -48,6 +48,7 @@ class StepProcess:
 
     def __init__(self, system: System, dispatch: bool) -> None:
         self.system, self.formulas, self.cut_off = system, system.formulas, system.cut_off
+        self.claims = system.claims
         self.expressions = Expressions(_operands(system))
         self._ranges = ranges_of(system.variables)
         self.spares = 0

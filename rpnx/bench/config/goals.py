@@ -15,7 +15,8 @@ from rpnx.frontends.formulas.contest import read_properties
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope
 from rpnx.frontends.reading.yaml_nodes import Node
-from rpnx.frontends.yaml.declarations import source_of
+from rpnx.frontends.yaml.families import source_of
+from rpnx.frontends.yaml.properties import read_fairness
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 
 _PROPERTY_KINDS: tuple[PropertyKind, ...] = get_args(PropertyKind)
@@ -38,13 +39,15 @@ def read_goals(section: Node | None, source: Source, folder: Path) -> Iterator[G
 
 
 def _goals(node: Node, source: Source, folder: Path) -> Iterator[Goal]:
-    fields = node.mapping((*_KINDS, "name", "expect"))
+    fields = node.mapping((*_KINDS, "name", "expect", "fair"))
     kinds = [kind for kind in _KINDS if kind in fields]
     if len(kinds) != 1:
         raise node.error(f"each property has exactly one of {', '.join(_KINDS)}; begin each with '- '")
     kind, value = kinds[0], fields[kinds[0]]
     if "name" in fields and kind not in _PROPERTY_KINDS:
         raise fields["name"].error(f"'name' does not go with {kind!r}")
+    vocabulary = Vocabulary.of(source.model)
+    fair = read_fairness(fields["fair"], kind, vocabulary, source.parameters) if "fair" in fields else ()
     if kind in _FILES:
         yield from _contest(value, fields.get("expect"), source, folder if kind == "file" else source.folder)
         return
@@ -56,8 +59,8 @@ def _goals(node: Node, source: Source, folder: Path) -> Iterator[Goal]:
         return
     asked = DEADLOCK_FREE
     if kind != "deadlock-free":
-        formula = parse_formula(source_of(value), kind, Vocabulary.of(source.model), Scope(source.parameters))
-        asked = Property(kind, formula, value.text().strip())
+        formula = parse_formula(source_of(value), kind, vocabulary, Scope(source.parameters))
+        asked = Property(kind, formula, value.text().strip(), fair=fair)
     yield Goal(replace(asked, name=name_in(fields["name"]) if "name" in fields else ""), expected)
 
 
@@ -68,6 +71,8 @@ def _contest(file: Node, expect: Node | None, source: Source, folder: Path | Non
     properties = read_properties(path, source.model)
     if not properties:
         raise file.error(f"{path} holds no property")
+    if bound := next((asked for asked in properties if asked.kind == "bound"), None):
+        raise file.error(f"{bound.title} asks for a number, and a bench compares verdicts; use `rpnx check`")
     verdicts = expect.mapping([asked.title for asked in properties]) if expect else {}
     for asked in properties:
         yield Goal(asked, _answer(verdicts[asked.title], asked.kind) if asked.title in verdicts else None)

@@ -22,7 +22,7 @@ from rpnx.bench.execution import Finished, artefacts, failed, outside
 from rpnx.bench.experiment import Job, Outside, Shipped, Trial
 from rpnx.bench.records import Record, record_of
 from rpnx.bench.store import RUNS
-from rpnx.frontends.families import ring_r1
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir.errors import RpnxError
 from rpnx.ir.model import Model
 from rpnx.runners.command import UNKNOWN_VERSION, Provenance, ToolError
@@ -71,7 +71,7 @@ def _warm_up(target: str) -> None:
     """Loading modules and templates is not to count as the translation of whichever model comes first."""
     compile_templates(target)
     if target in registry.TARGETS:
-        api.translate(ring_r1(2), target)
+        api.translate(FAMILIES["ring-r1"](2), target)
 
 
 def _attempt(trial: Trial, checker: Shipped, model: Model, keep: Path) -> Run | Count:

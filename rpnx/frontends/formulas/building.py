@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from rpnx.frontends.formulas.lexer import Lexeme, Source
-from rpnx.frontends.formulas.selectors import Vocabulary
+from rpnx.frontends.formulas.selectors import Vocabulary, spelled
 from rpnx.frontends.formulas.sums import Scope, SumBuilder
 from rpnx.frontends.formulas.syntax import TOO_DEEP, Tree, parse
+from rpnx.frontends.formulas.templates import with_families
 from rpnx.frontends.reading.limits import MAX_FORMULA_DEPTH
 from rpnx.ir import formula as f
+from rpnx.ir.net import Transition
 
 Logic = Literal["invariant", "reachable", "guard", "ltl", "ctl"]
 
@@ -35,6 +37,7 @@ _TEMPORAL: dict[str, Callable[..., f.Formula]] = {
     "W": f.weak_until,
 }
 _QUANTIFIERS = {"A": f.ForAll, "E": f.Exists}
+_OF_STATES = {"fired": "fireable", "applied": "applicable"}
 _ONE_STATE = {
     "invariant": "an invariant is about each state by itself; drop the operator, or ask it as ltl or ctl",
     "reachable": "a reachability goal is about one state; drop the operator, or ask it as ltl or ctl",
@@ -43,6 +46,7 @@ _ONE_STATE = {
 
 
 def parse_formula(source: Source, logic: Logic, vocabulary: Vocabulary, scope: Scope) -> f.Formula:
+    source = with_families(source, scope.parameters)
     tree = parse(source, "formula", scope, ctl=logic == "ctl")
     formula = _Builder(source, logic, vocabulary, SumBuilder(source, vocabulary, scope)).build(tree)
     depth, size = _extent(formula, {})
@@ -111,13 +115,34 @@ class _Builder:
 
     def _atom(self, tree: Tree) -> f.Formula:
         word = tree.lexemes[0].text
-        if self.logic == "guard" and word in ("enabled", "deadlock", "applicable"):
-            raise self.source.error(f"a guard cannot use {word}, which depends on the guards themselves", tree.offset)
+        if word == "enabled" and tree.branches:
+            return self._own_transitions(tree)
+        if self.logic == "guard" and word in ("enabled", "deadlock", "applicable", "matches"):
+            cause = f"a guard cannot use {word}, which depends on the guards themselves"
+            raise self.source.error(cause + "; enabled(T) asks about its own T" * (word == "enabled"), tree.offset)
+        if word in _OF_STATES and self.logic != "ltl":
+            cause = (
+                f"{word}(...) is about a path's next step, so it needs LTL; {_OF_STATES[word]}(...) is about a state"
+            )
+            raise self.source.error(cause, tree.offset)
         match word:
-            case "fireable":
-                return f.Fireable(self.vocabulary.selection(self.source, tree.branches[0], "transition"))
-            case "applicable":
-                return f.Applicable(self.vocabulary.rules(self.source, tree.branches[0]))
+            case "fireable" | "fired":
+                selection = self.vocabulary.selection(self.source, tree.branches[0], "transition")
+                return f.Fired(selection) if word == "fired" else f.Fireable(selection)
+            case "applicable" | "applied":
+                rules = self.vocabulary.rules(self.source, tree.branches[0])
+                return f.Applied(rules) if word == "applied" else f.Applicable(rules)
+            case "matches":
+                return f.any_of(map(f.Matches, self.vocabulary.patterns(self.source, tree.branches[0])))
             case "reachable":
                 return self.vocabulary.covering(self.source, tree.branches[0])
         return _KEYWORDS[word]
+
+    def _own_transitions(self, tree: Tree) -> f.Formula:
+        if (rule := self.sums.scope.places) is None:
+            raise self.source.error("enabled(...) is for a rule's guard; here, write fireable(...)", tree.offset)
+        asked: list[Transition] = []
+        for lexeme in (selector.lexemes[0] for selector in tree.branches[0].branches):
+            word = "#" * lexeme.text.startswith("#") + spelled(self.source, lexeme)
+            asked += rule.transitions(word, self.source.part(lexeme.offset, lexeme.offset + len(lexeme.text)))
+        return f.MatchedFireable(tuple(dict.fromkeys(asked)))

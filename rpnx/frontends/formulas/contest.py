@@ -11,6 +11,7 @@ from typing import Literal
 from rpnx.frontends.reading.limits import MAX_DIGITS, MAX_FORMULA_DEPTH
 from rpnx.frontends.reading.xml_file import Element, XmlFile, excerpt, integer, local_name
 from rpnx.ir import formula as f
+from rpnx.ir import standard_questions
 from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.ir.model import Model
 
@@ -40,6 +41,7 @@ _RELATIONS: dict[str, f.Relation] = {
     "integer-ge": ">=",
     "integer-gt": ">",
 }
+_GLOBAL = ("liveness", "quasi-liveness", "one-safe", "stable-marking")
 _QUANTIFIERS = (f.ForAll, f.Exists)
 _PATH_OPERATORS = (f.Next, f.Globally, f.Finally, f.Until)
 _LOGIC = re.compile(r"(?<![a-z])([lc]tl)(?=cardinality|fireability|[^a-z]|$)")
@@ -60,7 +62,11 @@ def read_properties(path: Path, model: Model) -> tuple[f.Property, ...]:
         formulas = element.findall("{*}formula")
         if len(formulas) != 1:
             raise reader.error(element, f"property {excerpt(name)} needs one <formula>, and has {len(formulas)}")
-        formula = reader.formula(reader.operands(formulas[0], 1)[0], depth=1)
+        (top,) = reader.operands(formulas[0], 1)
+        if whole := reader.whole_question(top):
+            properties[name] = f.Property(*whole, name=name)
+            continue
+        formula = reader.formula(top, depth=1)
         logics = _LOGIC.findall(name.lower()) or _LOGIC.findall(path.stem.lower())
         kind, formula = _classified(formula, logics[-1] if logics else None, reader.location(element))
         properties[name] = f.Property(kind, formula, name=name)
@@ -103,7 +109,7 @@ def _tag(element: Element) -> str:
 
 class _FormulaReader:
     def __init__(self, model: Model, location: Callable[[Element], Location]) -> None:
-        self.location = location
+        self.location, self._model = location, model
         nets = model.source_nets
         self._ids = {"place": model.net.place.keys(), "transition": model.net.transition.keys()}
         self._names = {
@@ -127,6 +133,23 @@ class _FormulaReader:
             if _tag(child) != tag:
                 raise self.error(child, f"<{_tag(element)}> holds <{tag}> elements, not <{_tag(child)}>")
         return self.operands(element)
+
+    def whole_question(self, element: Element) -> tuple[Literal["bound", "invariant", "ctl"], f.Formula] | None:
+        """An upper bound or a global property, which cannot be part of a formula."""
+        model, tag = self._model, _tag(element)
+        if tag == "place-bound":
+            return "bound", f.Compare(self._tokens(element), ">=", f.Sum())
+        if tag not in _GLOBAL:
+            return None
+        self.operands(element, 0)
+        if tag == "one-safe":
+            return "invariant", standard_questions.is_safe(model)
+        if tag == "stable-marking":
+            return "ctl", standard_questions.has_stable_place(model)
+        # Where rules rewire transitions, only their names last.
+        each = (f.Selection((t.name,)) if model.rules else f.Selection(ids=(t.id,)) for t in model.net.transitions)
+        can_fire = standard_questions.can_fire(dict.fromkeys(each))
+        return "ctl", standard_questions.always(can_fire) if tag == "liveness" else can_fire
 
     def formula(self, element: Element, depth: int) -> f.Formula:
         tag = self._checked_tag(element, depth)
@@ -155,9 +178,8 @@ class _FormulaReader:
     def _checked_tag(self, element: Element, depth: int) -> str:
         if depth > MAX_FORMULA_DEPTH:
             raise self.error(element, f"the formula is nested deeper than the limit of {MAX_FORMULA_DEPTH}")
-        if _tag(element) == "place-bound":
-            cause = "<place-bound> (UpperBounds) asks for a number, and is not supported; check an invariant instead"
-            raise self.error(element, cause)
+        if _tag(element) in ("place-bound", *_GLOBAL):
+            raise self.error(element, f"<{_tag(element)}> is a whole question, and cannot be part of a formula")
         return _tag(element)
 
     def _chain(self, junction: Element) -> Iterator[Element]:
@@ -176,11 +198,7 @@ class _FormulaReader:
             self.operands(element, 0)
             return f.Sum((), integer(element.text or "", "the constant", self.location(element)))
         if tag == "tokens-count":
-            # A selection counts each place once, but a place that is listed twice counts twice.
-            by_repeats: dict[int, list[str]] = {}
-            for place, repeats in self._nodes(element, "place").items():
-                by_repeats.setdefault(repeats, []).append(place)
-            return f.Sum(tuple((n, f.Quantity("tokens", self._selection("place", ps))) for n, ps in by_repeats.items()))
+            return self._tokens(element)
         if tag not in ("integer-sum", "integer-difference", "integer-product"):
             raise self.error(element, f"<{tag}> is not an integer expression that is supported")
         total, *others = [self._sum(part, depth + 1) for part in self.operands(element)]
@@ -194,6 +212,13 @@ class _FormulaReader:
             if max(map(abs, [total.constant, *(factor for factor, _ in total.terms)])) >= 10**MAX_DIGITS:
                 raise self.error(element, f"the product has more digits than the limit of {MAX_DIGITS}")
         return total
+
+    def _tokens(self, element: Element) -> f.Sum:
+        """A selection counts each place once, but a place that is listed twice counts twice."""
+        by_repeats: dict[int, list[str]] = {}
+        for place, repeats in self._nodes(element, "place").items():
+            by_repeats.setdefault(repeats, []).append(place)
+        return f.Sum(tuple((n, f.Quantity("tokens", self._selection("place", ps))) for n, ps in by_repeats.items()))
 
     def _nodes(self, element: Element, kind: Literal["place", "transition"]) -> Counter[str]:
         nodes: Counter[str] = Counter()

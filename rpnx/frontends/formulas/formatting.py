@@ -18,7 +18,7 @@ def format_formula(formula: f.Formula) -> str:
             return "true" if value else "false"
         case f.Not(f.Enabled()):
             return "deadlock"
-        case f.Atom():
+        case f.Atom() | f.StepAtom():
             return _atom(formula)
         case f.ForAll(path) | f.Exists(path):
             quantifier = "A" if isinstance(formula, f.ForAll) else "E"
@@ -36,12 +36,19 @@ def format_sum(total: f.Sum) -> str:
     return "-" * (first_sign < 0) + first + "".join(f" {'-' if sign < 0 else '+'} {text}" for sign, text in rest)
 
 
+def format_fairness(fairness: f.Fairness) -> str:
+    strength, transitions, rules = fairness
+    if transitions is None:
+        return strength
+    return f"{strength}:{_selection(transitions._replace(names=tuple(dict.fromkeys((*transitions.names, *rules)))))}"
+
+
 def _operand(formula: f.Formula, enclose: bool = False) -> str:
     text = format_formula(formula)
     return f"({text})" if enclose or type(formula) in _INFIXES else text
 
 
-def _atom(atom: f.Atom) -> str:
+def _atom(atom: f.Atom | f.StepAtom) -> str:
     match atom:
         case f.Compare(left, relation, right):
             return f"{format_sum(left)} {relation} {format_sum(right)}"
@@ -49,6 +56,14 @@ def _atom(atom: f.Atom) -> str:
             return "t-enabled" if selection is None else f"fireable({_selection(selection)})"
         case f.Applicable(rules):
             return f"applicable({', '.join(map(_selector, rules))})"
+        case f.Fired(fired):
+            return f"fired({_selection(fired)})"
+        case f.Applied(rules):
+            return f"applied({', '.join(map(_selector, rules))})"
+        case f.Matches(pattern):
+            return f"matches({_selector(pattern)})"
+        case f.MatchedFireable(transitions):
+            return f"enabled({_selection(f.Selection(ids=tuple(own.id for own in transitions)))})"
     return "enabled" if isinstance(atom, f.Enabled) else "cut-off"
 
 

@@ -50,7 +50,7 @@ _SYMBOL = re.compile("|".join(re.escape(s) for s in sorted(_SYMBOLS, key=len, re
 _PUNCTUATION = {",": "_COMMA", ";": "_COMMA", "|": "_BAR", "(": "_OPEN", ")": "_CLOSE"}
 
 QUANTITIES = ("tokens", "places", "transitions")
-PREDICATES = ("fireable", "applicable", "reachable")
+PREDICATES = ("fireable", "applicable", "reachable", "fired", "applied", "matches")
 KEYWORDS = ("true", "false", "enabled", "t-enabled", "deadlock")
 _INFIXES = ("U", "R", "W")
 _ENDS_OPERAND = ("NUMBER", "NAME", "KEYWORD", "_CLOSE", "_CLOSE_SQUARE")
@@ -142,7 +142,7 @@ class Lexer:
     def _word(self, word: str) -> Iterator[Lexeme]:
         end = self.offset + len(word)
         in_sum = self.arithmetic or self.previous in ("RELATION", "SIGN", "TIMES")
-        if word in (*QUANTITIES, *PREDICATES) and _CALL.match(self.text, end):
+        if word in (*QUANTITIES, *PREDICATES, "enabled") and _CALL.match(self.text, end):
             yield self._take("QUANTITY" if word in QUANTITIES else "PREDICATE", word)
             yield from self._arguments()
         elif in_sum or (word in self.variables and _ARITHMETIC.match(self.text, end)):
@@ -186,4 +186,5 @@ class Lexer:
     def _stray(self) -> InputError:
         character = self.text[self.offset]
         cause = "this quotation mark is never closed" if character == '"' else f"unexpected character {character!r}"
+        cause += "; it marks an index, as in all(tokens(w$i) <= $i for i in 1..3)" * (character == "$")
         return self.source.error(cause, self.offset)

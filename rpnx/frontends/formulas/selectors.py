@@ -25,15 +25,29 @@ def _names(nodes: Iterable[Node]) -> dict[NodeType, set[str]]:
     return names
 
 
-def _spelled(source: Source, lexeme: Lexeme) -> str:
+def spelled(source: Source, lexeme: Lexeme) -> str:
     text = lexeme.text.removeprefix("#")
     return unquote(source, text, lexeme.offset) if text.startswith('"') else text
 
 
-class Vocabulary:
-    """The initial net, the nodes that rules create, all nodes that rules have, and the rules' names."""
+def _named(source: Source, selectors: Tree, what: str, known: Sequence[str]) -> tuple[str, ...]:
+    names = []
+    for selector in selectors.branches:
+        name = spelled(source, selector.lexemes[0])
+        if name not in known or len(selector.lexemes) > 1:
+            hint = suggestion(name, known) if known else f"; the model has no {what}s"
+            raise source.error(f"no {what} is named {name!r}{hint}", selector.offset)
+        names.append(name)
+    return tuple(dict.fromkeys(names))
 
-    def __init__(self, net: Net, created: Sequence[Node], in_rules: Sequence[Node], rules: Sequence[str]) -> None:
+
+class Vocabulary:
+    """The initial net, the nodes that rules create, all nodes that rules have, and the names of rules and patterns."""
+
+    def __init__(
+        self, net: Net, created: Sequence[Node], in_rules: Sequence[Node], rules: Sequence[str], patterns: Sequence[str]
+    ) -> None:
+        self._patterns = patterns
         self._net = net
         self._created = created
         self._in_rules = in_rules
@@ -45,9 +59,9 @@ class Vocabulary:
         in_rules: list[Node] = []
         for rule in model.rules:
             created += (*rule.created, *rule.right.transitions)
-            for part in rule.parts:
-                in_rules += (*part.places, *part.transitions)
-        return cls(model.net, created, in_rules, list(model.rule))
+        for part in model.drawn_nets[1:]:
+            in_rules += (*(place for place in part.places if place.names is None), *part.transitions)
+        return cls(model.net, created, in_rules, list(model.rule), [pattern.name for pattern in model.patterns])
 
     @cached_property
     def live_names(self) -> dict[NodeType, set[str]]:
@@ -59,14 +73,26 @@ class Vocabulary:
         return _names(self._in_rules)
 
     def rules(self, source: Source, selectors: Tree) -> tuple[str, ...]:
-        names = []
+        return _named(source, selectors, "rule", self._rules)
+
+    def patterns(self, source: Source, selectors: Tree) -> tuple[str, ...]:
+        return _named(source, selectors, "pattern", self._patterns)
+
+    def actions(self, source: Source, selectors: Tree) -> tuple[Selection, tuple[str, ...]]:
+        """The transitions and the rules of these names. A name may stand for both."""
+        transitions, rules = [], []
         for selector in selectors.branches:
-            name = _spelled(source, selector.lexemes[0])
-            if name not in self._rules or len(selector.lexemes) > 1:
-                hint = suggestion(name, self._rules) if self._rules else "; the model has no rules"
-                raise source.error(f"no rule is named {name!r}{hint}", selector.offset)
-            names.append(name)
-        return tuple(dict.fromkeys(names))
+            word, by_id = spelled(source, selector.lexemes[0]), selector.lexemes[0].text.startswith("#")
+            is_rule = word in self._rules and not by_id
+            rules += [word] * is_rule
+            if not is_rule or word in self.live_names["transition"]:
+                transitions.append(selector)
+            if not (is_rule or by_id or "#" in word or self._find(word, by_id, "transition")):
+                near = suggestion(word, [*self.live_names["transition"], *self._rules])
+                raise source.error(f"no transition or rule is named {word!r}{near}", selector.offset)
+        return self.selection(source, selectors._replace(branches=transitions), "transition"), tuple(
+            dict.fromkeys(rules)
+        )
 
     def selection(self, source: Source, selectors: Tree, node_type: NodeType) -> Selection:
         parts = [self._select(source, selector, node_type) for selector in selectors.branches]
@@ -92,7 +118,7 @@ class Vocabulary:
         if len(selector.lexemes) > 1:
             return self._as_in_the_paper(source, selector, node_type)
         lexeme = selector.lexemes[0]
-        word, by_id = _spelled(source, lexeme), lexeme.text.startswith("#")
+        word, by_id = spelled(source, lexeme), lexeme.text.startswith("#")
         if word not in self._initial(node_type):
             word = as_known(word, self.live_names[node_type])
         if found := self._find(word, by_id, node_type):
@@ -125,7 +151,7 @@ class Vocabulary:
 
     def _as_in_the_paper(self, source: Source, selector: Tree, node_type: NodeType) -> Selection:
         """`p("A" | 3 | 2147483647)`: name, id and capacity, which must all be one place's."""
-        head, name, identifier, capacity = (_spelled(source, lexeme) for lexeme in selector.lexemes)
+        head, name, identifier, capacity = (spelled(source, lexeme) for lexeme in selector.lexemes)
         offsets = [lexeme.offset for lexeme in selector.lexemes]
         if head != "p" or node_type != "place":
             raise source.error('only a place can be written in this form: p("name" | id | capacity)', offsets[0])

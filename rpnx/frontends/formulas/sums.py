@@ -12,15 +12,19 @@ from rpnx.frontends.formulas.syntax import Tree, parse
 from rpnx.frontends.reading.limits import MAX_DIGITS
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import Matched, Quantity, Sum
+from rpnx.ir.net import Transition
 
 
 class MatchedPlaces(Protocol):
-    """The places that a rule's guard or update can read."""
+    """The nodes that a rule's guard or update can read."""
 
     def __contains__(self, word: object) -> bool: ...
 
     def matched(self, word: str, at: Source) -> str:
         """The id in L of the place that the word stands for, or an InputError."""
+
+    def transitions(self, word: str, at: Source) -> tuple[Transition, ...]:
+        """The transitions of L that the word stands for, or an InputError."""
 
 
 @dataclass(frozen=True)

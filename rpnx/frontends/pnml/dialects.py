@@ -45,6 +45,8 @@ NAME = ("placename", "transitionname", "name")
 MARKING = ("initialmarking", "marking", "tokens")
 TRANSITION_LABEL = "transitionlabel"
 RENEW = "transitionrenew"
+PRIORITY, TIMED = "priority", "timed"
+FINAL_MARKINGS = ("finalmarkings", "finalmarking")
 INSCRIPTION = "inscription"
 WEIGHT = ("toolspecific/weight", "weight", "multiplicity")
 ARC_TYPE = ("type", "arctype", "kind", "toolspecific/arctype", "toolspecific/type")
@@ -168,7 +170,7 @@ IGNORED = {
 HARMLESS = frozenset(
     {
         *("graphics", "toolspecific", "description", "documentation", "comment", "label"),
-        *("declaration", "finalmarkings", "finalmarking", "variables", "invisible", "schemalocation"),
+        *("declaration", *FINAL_MARKINGS, "variables", "invisible", "schemalocation"),
         # PIPE. Rates weigh the choices that a net has, and change none.
         *("labels", "definition", "stategroup", "arcpath", "orientation"),
         *("rate", "parameter", "markingparameter", "infiniteserver"),

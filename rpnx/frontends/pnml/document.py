@@ -30,6 +30,8 @@ class Record:
     labels: dict[str, str] = field(default_factory=dict)
     position: tuple[float, float] | None = None
     colour: tuple[int, int, int] | None = None
+    final: tuple[dict[str, str], ...] = ()
+    """Of a net, its final markings: the text for each place's id. Of a place, the same for itself."""
 
     @property
     def id(self) -> str:
@@ -152,6 +154,8 @@ def _read_labels(record: Record, element: Element) -> None:
             _read_graphics(record, child)
         elif label == "toolspecific":
             _read_toolspecific(record, child)
+        elif label in dialects.FINAL_MARKINGS:
+            record.final += _final_markings(record, child)
         elif label in _STRUCTURE:
             if record.tag not in ("pnml", dialects.MODULE, *dialects.CONTAINERS):
                 raise record.error(f"has a <{label}> inside it")
@@ -159,6 +163,14 @@ def _read_labels(record: Record, element: Element) -> None:
             _add(record, label, "" if label in dialects.HARMLESS else _content(record, label, child))
     if dialects.POSITION[0] in labels:
         record.position = _position(*map(labels.get, dialects.POSITION))
+
+
+def _final_markings(record: Record, element: Element) -> tuple[dict[str, str], ...]:
+    if record.tag == "place":
+        return ({record.id: _text(element)},)
+    markings = [child for child in element if _label(str(child.tag)) == "marking"] or [element]
+    places = ([child for child in marking if _label(str(child.tag)) == "place"] for marking in markings)
+    return tuple({place.get("idref", ""): _text(place) for place in some} for some in places)
 
 
 def _attributes(record: Record, element: Element) -> list[tuple[str, str]]:
@@ -216,7 +228,7 @@ def _text(label: Element) -> str:
 def _read_toolspecific(record: Record, element: Element) -> None:
     tool = element.get("tool", "").lower()
     if tool == extension.TOOL:
-        if element.get("version") != extension.VERSION:
+        if element.get("version") not in extension.VERSIONS:
             raise record.error(f"was written by a later rpnx (format {excerpt(element.get('version', ''))}); upgrade")
         record.labels.update((f"{tool}/{key}", extension.decoded(value)) for key, value in _attributes(record, element))
     elif tool == "reconnet":

@@ -1,7 +1,7 @@
 """`<toolspecific tool="rpnx">`: what ReConNet's own elements cannot hold. The editor skips it.
 
-Its attributes are `id`, `name`, `label` and `capacity` on a node, and `name` and `order` on the root. Their values are
-percent-encoded, because XML cannot hold every character.
+Its attributes are `id`, `name`, `label` and `capacity` on a node, and `name` and `order` on the root. Version 2 adds
+`priority` to a transition and to a rule's root. Values are percent-encoded, because XML cannot hold every character.
 """
 
 from __future__ import annotations
@@ -9,9 +9,10 @@ from __future__ import annotations
 from urllib.parse import quote, unquote
 
 TOOL = "rpnx"
-VERSION = "1"
+VERSIONS = ("1", "2")
 
 ID, NAME, LABEL, CAPACITY, ORDER = (f"{TOOL}/{key}" for key in ("id", "name", "label", "capacity", "order"))
+PRIORITY = f"{TOOL}/priority"
 
 
 def element(values: dict[str, str]) -> str:
@@ -20,7 +21,8 @@ def element(values: dict[str, str]) -> str:
         f' {label.partition("/")[2]}="{quote(value, safe=" #[]()+,:", errors="surrogatepass")}"'
         for label, value in values.items()
     )
-    return f'<toolspecific tool="{TOOL}" version="{VERSION}"{attributes}/>' if values else ""
+    version = VERSIONS[PRIORITY in values]  # an earlier release must refuse only what it would misread
+    return f'<toolspecific tool="{TOOL}" version="{version}"{attributes}/>' if values else ""
 
 
 def decoded(value: str) -> str:

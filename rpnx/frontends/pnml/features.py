@@ -11,7 +11,7 @@ from rpnx.frontends.reading.xml_file import excerpt
 from rpnx.frontends.warnings.notices import Notices
 
 
-def review(drawing: Drawing, notices: Notices) -> None:
+def review(drawing: Drawing, notices: Notices, reads_priorities: bool) -> None:
     for label, text in drawing.net.labels.items():
         if dialects.NET_TYPE_LABEL.fullmatch(label) and dialects.HIGH_LEVEL_NET_TYPE.search(text):
             raise drawing.net.error(f"has the {label} {excerpt(text.rpartition('/')[2])}; {dialects.NOT_COLOURED}")
@@ -32,7 +32,7 @@ def review(drawing: Drawing, notices: Notices) -> None:
         for label, feature in dialects.IGNORED.items()
         if feature.relative and len({transition.labels.get(label) for transition in transitions}) == 1
     }
-    review_labels(records, notices, uniform)
+    review_labels(records, notices, uniform | {dialects.PRIORITY} if reads_priorities else uniform)
 
 
 def review_labels(records: Sequence[Record], notices: Notices, without_effect: Collection[str] = ()) -> None:

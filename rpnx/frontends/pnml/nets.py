@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from typing import TypeVar, cast
 
-from rpnx.frontends.pnml import dialects, extension, features
+from rpnx.frontends.pnml import dialects, extension, features, priorities
 from rpnx.frontends.pnml.composition import flattened
 from rpnx.frontends.pnml.document import Drawing, Record
 from rpnx.frontends.reading.xml_file import excerpt, integer
 from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.errors import InputError
+from rpnx.ir.model import Marking
 from rpnx.ir.net import Arc, ArcKind, Net, Place, Renew, Transition
 
 Value = TypeVar("Value")
@@ -19,9 +20,10 @@ _TERM = re.compile(r"[<(\[{`'\"]|^[^\W\d]")
 """Found in a marking or inscription that is a term, as opposed to a number that is written badly."""
 
 
-def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices) -> Net:
+def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices, ignore_priorities: bool = False) -> Net:
     drawing = flattened(drawing, notices)
-    features.review(drawing, notices)
+    features.review(drawing, notices, priorities.is_stochastic(drawing) and not ignore_priorities)
+    ranks = {} if ignore_priorities else priorities.read_priorities(drawing)
     nodes = _nodes_by_id(drawing.nodes)
     reader = _LabelReader(drawing.net, is_reconnet, notices)
     places = [reader.place(node) for node in drawing.nodes if node.tag == "place"]
@@ -33,7 +35,23 @@ def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices) -> Net:
         place, transition = (source, target) if source.tag == "place" else (target, source)
         for kind in _special_kinds(arc) or ("input" if place is source else "output",):
             arcs[transition].append(Arc(_id(place), kind, 1 if kind == "reset" else reader.weight(arc)))
-    return Net(tuple(places), tuple(_transition(node, its_arcs) for node, its_arcs in arcs.items()))
+    return Net(tuple(places), tuple(_transition(node, own, ranks.get(node, 0)) for node, own in arcs.items()))
+
+
+def final_markings(drawing: Drawing, net: Net, notices: Notices) -> tuple[Marking, ...]:
+    """Tools write an empty one where none is set. One that makes no sense is no reason to refuse the net."""
+    ids = {node.id: _id(node) for node in drawing.nodes if _id(node) in net.place}
+    on_places = {place: text for node in drawing.nodes for own in node.final for place, text in own.items()}
+    markings = []
+    for record in (drawing.net, *drawing.pages):
+        for texts in record.final or [on_places] * (record is drawing.net):
+            if all(place in ids and re.fullmatch("[0-9]{0,18}", text) for place, text in texts.items()):
+                markings.append(
+                    tuple(sorted((ids[place], int(text)) for place, text in texts.items() if text.strip("0")))
+                )
+            else:
+                notices.add("a final marking with an unknown place or number is ignored", location=record.location)
+    return tuple(dict.fromkeys(filter(None, markings)))
 
 
 def _id(node: Record) -> str:
@@ -101,10 +119,10 @@ def _special_kinds(arc: Record) -> tuple[ArcKind, ...]:
     return _agreed(arc, "type", list(filter(None, kinds)), ())
 
 
-def _transition(node: Record, arcs: list[Arc]) -> Transition:
+def _transition(node: Record, arcs: list[Arc], priority: int) -> Transition:
     label = node.labels.get(extension.LABEL, node.labels.get(dialects.TRANSITION_LABEL, ""))
     renew = cast(Renew, node.labels.get(dialects.RENEW, "").lower() or "id")  # Transition refuses any other
-    return Transition(_id(node), node.name, tuple(arcs), label, renew, node.position, node.location)
+    return Transition(_id(node), node.name, tuple(arcs), label, renew, node.position, node.location, priority=priority)
 
 
 class _LabelReader:
@@ -112,7 +130,7 @@ class _LabelReader:
 
     def __init__(self, net: Record, is_reconnet: bool, notices: Notices) -> None:
         self._is_reconnet = is_reconnet
-        self._is_pipe = net.labels.get("type") == dialects.PIPE_NET_TYPE or dialects.PIPE_NET_LABEL in net.labels
+        self._is_pipe = priorities.is_pipe(net)
         self._notices = notices
         self._colours: set[str] = set()
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from rpnx.frontends.pnml import dialects, extension, features
 from rpnx.frontends.pnml.composition import chosen_net
 from rpnx.frontends.pnml.document import Document, Drawing, read_document
-from rpnx.frontends.pnml.nets import build_net
+from rpnx.frontends.pnml.nets import build_net, final_markings
 from rpnx.frontends.reading.decoding import stem_of
 from rpnx.frontends.reading.xml_file import excerpt, integer
 from rpnx.frontends.warnings.notices import Notices
 from rpnx.ir.errors import InputError, Location
+from rpnx.ir.model import Marking
 from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
 
@@ -21,6 +22,7 @@ class NetFile(NamedTuple):
     net: Net
     name: str
     location: Location
+    final: tuple[Marking, ...]
 
 
 class RuleFile(NamedTuple):
@@ -29,7 +31,9 @@ class RuleFile(NamedTuple):
     """Its place among the rules of the model that it was written from; 0 where the names give the order."""
 
 
-def read_file(path: Path, notices: Notices, net: str | None = None) -> NetFile | RuleFile:
+def read_file(
+    path: Path, notices: Notices, net: str | None = None, ignore_priorities: bool = False
+) -> NetFile | RuleFile:
     """`net` chooses among several nets. What is ignored goes to `notices`."""
     document = read_document(path, notices)
     root, stem = document.root, stem_of(path)
@@ -41,7 +45,8 @@ def read_file(path: Path, notices: Notices, net: str | None = None) -> NetFile |
     # Many tools give every net one name, so a file's own name says more, unless it is a stock name too.
     stem_tells = stem.lower() not in ("model", "net") and net is None
     name = root.name or (stem if stem_tells else drawing.net.name or net or stem)
-    return NetFile(build_net(drawing, document.is_reconnet, notices), name, drawing.net.location)
+    built = build_net(drawing, document.is_reconnet, notices, ignore_priorities)
+    return NetFile(built, name, drawing.net.location, final_markings(drawing, built, notices))
 
 
 def _rule(document: Document, name: str, notices: Notices) -> Rule:
@@ -64,4 +69,6 @@ def _rule(document: Document, name: str, notices: Notices) -> Rule:
         if {node.id for node in gluing.nodes} not in (in_left | in_right, in_left & in_right, set()):
             message = "K is neither the union nor the intersection of L and R, and is ignored: equal ids are kept"
             notices.add(message, f"rule {name!r}", gluing.net.location)
-    return Rule(name, left, right, tuple(nacs), location=document.root.location)
+    root = document.root
+    priority = integer(root.labels.get(extension.PRIORITY, "0"), "the priority of the rule", root.location)
+    return Rule(name, left, right, tuple(nacs), location=root.location, priority=priority)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from rpnx.frontends.pnml import extension, layout
 from rpnx.frontends.pnml.dialects import RECONNET_LARGEST
 from rpnx.ir.errors import Unsupported
+from rpnx.ir.expansion import has_choices
 from rpnx.ir.formula import TRUE
-from rpnx.ir.model import Model
+from rpnx.ir.model import Marking, Model
 from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule
 
@@ -25,19 +26,25 @@ _ORDINARY = ("input", "output")
 def write_reconnet(model: Model) -> dict[str, str]:
     """The text of each file by its name: the net, then the rules. See `losses` for what they do not carry."""
     for rule in model.rules:
-        if rule.when != TRUE or rule.updates:
-            beyond = "a guard" if rule.when != TRUE else "token updates"
+        features = {
+            "a guard": rule.when != TRUE,
+            "token updates": rule.updates,
+            "a choice of names": has_choices(rule),
+            "a deleted place with any number of tokens": any(place.drops_surplus for place in rule.deleted),
+        }
+        if beyond := next(filter(features.get, features), None):
             raise Unsupported(f"rule {rule.name!r} has {beyond}, which PNML for ReConNet cannot express")
     colours = layout.colours(place for net in model.drawn_nets for place in net.places)
     names = [rule.name for rule in model.rules]
     # Rules choose first, because the stem of its file is what names a rule.
     *rule_stems, net_stem = _stems([*names, model.name])
     extra = {extension.NAME: model.name} if net_stem != model.name else {}
-    files = {f"{net_stem}.pnml": _FileWriter([model.net], colours).net(model.net, extra)}
+    files = {f"{net_stem}.pnml": _FileWriter([model.net], colours).net(model.net, model.final, extra)}
     is_sorted = names == sorted(names)
     for order, (rule, stem) in enumerate(zip(model.rules, rule_stems, strict=True), 1):
         extra = {extension.NAME: rule.name} if stem != rule.name else {}
         extra |= {} if is_sorted else {extension.ORDER: str(order)}
+        extra |= {extension.PRIORITY: str(rule.priority)} if rule.priority else {}
         files[f"{stem}.pnml"] = _FileWriter(rule.parts, colours).rule(rule, extra)
     return files
 
@@ -55,6 +62,10 @@ def losses(model: Model) -> list[str]:
         warnings.append(f"ReConNet cannot open a file with a marking, capacity or weight above {RECONNET_LARGEST}")
     if any(place.capacity == RECONNET_LARGEST for place in places):
         warnings.append(f"ReConNet will take a capacity of {RECONNET_LARGEST} for none; rpnx reads it back as it is")
+    if model.has_priorities:
+        warnings.append("ReConNet has no priorities and will ignore them; rpnx reads them back as they are")
+    if model.patterns:
+        warnings.append("PNML holds no patterns: those of the model are left out")
     if model.properties:
         warnings.append("PNML holds no properties: those of the model are left out")
     for option, value, default in (("capacity", model.capacity, "before"), ("surplus", model.surplus, "block")):
@@ -100,8 +111,18 @@ class _FileWriter:
         self._arc_numbers: dict[_Arc, int] = {}
         self._colours = colours
 
-    def net(self, net: Net, extra: dict[str, str]) -> str:
-        return self._document("petrinet", [("", self._page(net, {}))], extra)
+    def net(self, net: Net, final: Sequence[Marking], extra: dict[str, str]) -> str:
+        page = self._page(net, {})
+        numbers = {node.id: number for number, node in page.nodes.items()}
+        markings = "".join(
+            "<marking>"
+            + "".join(f'<place idref="{numbers[id_]}"><text>{n}</text></place>' for id_, n in marking)
+            + "</marking>"
+            for marking in final
+        )
+        return self._document(
+            "petrinet", [("", page)], extra, [f"    <finalmarkings>{markings}</finalmarkings>"] * bool(final)
+        )
 
     def rule(self, rule: Rule, extra: dict[str, str]) -> str:
         left = self._page(rule.left, {})
@@ -126,7 +147,9 @@ class _FileWriter:
     def _claim(self, node: str) -> int:
         return self._unclaimed.pop(node) if node in self._unclaimed else next(self._fresh)
 
-    def _document(self, kind: str, pages: Sequence[tuple[str, _Page]], extra: dict[str, str]) -> str:
+    def _document(
+        self, kind: str, pages: Sequence[tuple[str, _Page]], extra: dict[str, str], ending: Sequence[str] = ()
+    ) -> str:
         given: dict[int, layout.Position | None] = {}
         for _, page in pages:
             given |= {number: given.get(number) or node.position for number, node in page.nodes.items()}
@@ -142,7 +165,7 @@ class _FileWriter:
                 lines += self._arc(arc)
             for number, node in page.nodes.items():
                 lines += self._node(number, node, positions[number])
-            lines += ["    </page>", "  </net>"]
+            lines += ["    </page>", *ending, "  </net>"]
         if extra:
             lines.append(f"  {extension.element(extra)}")
         return "\n".join([*lines, "</pnml>", ""])
@@ -176,6 +199,8 @@ class _FileWriter:
         else:
             if _plain(node.label) != node.label:
                 extra[extension.LABEL] = node.label
+            if node.priority:
+                extra[extension.PRIORITY] = str(node.priority)
             tag = "transition"
             labels = [
                 _label("transitionLabel", node.label),
@@ -189,7 +214,7 @@ def _can_keep(before: Transition, after: Transition) -> bool:
     """Whether K can hold both as one transition. If not, deleting one and creating the other is the same step."""
     arcs = {*before.arcs, *after.arcs}
     parallel = len({(arc.place, arc.kind) for arc in arcs}) < len(arcs)
-    return not parallel and (before.name, before.label, before.renew) == (after.name, after.label, after.renew)
+    return not parallel and before.inscription == after.inscription
 
 
 def _element(tag: str, attributes: str, *children: str) -> list[str]:

@@ -14,3 +14,6 @@ MAX_ATTRIBUTES = 1000
 
 MAX_DIGITS = 100
 """Of a marking, weight, capacity or constant."""
+
+MAX_FAMILY = 1_000_000
+"""The entries or terms that ranges within one another may stand for: the product of their sizes, before any `if`."""

@@ -30,6 +30,7 @@ class TransitionKind(NamedTuple):
     renew: Renew
     label: str | None
     """None where firing may change it."""
+    priority: int
 
 
 Kind = PlaceKind | TransitionKind
@@ -62,7 +63,9 @@ class AvailableNodes:
         nodes: list[tuple[Node, Kind]] = [(p, PlaceKind(p.name, p.capacity)) for p in pattern.places]
         for transition in pattern.transitions:
             label = None if self._fires and transition.renew != "id" else transition.label
-            kind = TransitionKind(transition.name, _shape(transition, pattern), transition.renew, label)
+            kind = TransitionKind(
+                transition.name, _shape(transition, pattern), transition.renew, label, transition.priority
+            )
             nodes.append((transition, kind))
         numbers = Counter(kind for _, kind in nodes)
         return [Need(node, kind, numbers[kind]) for node, kind in nodes]
@@ -130,6 +133,8 @@ class AvailableNodes:
         renewed = [kind for kind in shaped if kind.renew == wanted.renew]
         if not renewed:
             return f"the renew function {wanted.renew}, but finds it only with {_some(kind.renew for kind in shaped)}"
+        if all(kind.priority != wanted.priority for kind in renewed):
+            return f"priority {wanted.priority}, but finds it only with {_some(str(kind.priority) for kind in renewed)}"
         labels = (label for kind in renewed for label in self._labels.get(kind) or [kind.label])
         upwards = " and counting up" * (wanted in self._counts_from)
         return f"the label {label!r}, but finds it only with {_some(map(repr, labels))}{upwards}"

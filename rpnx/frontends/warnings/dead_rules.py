@@ -17,7 +17,7 @@ _MOST_EXPLAINED = 10
 
 
 def note_dead_rules(model: Model, notices: Notices) -> None:
-    if not model.rules:
+    if not model.rules_and_patterns:
         return
     available = AvailableNodes(model.net, fires=True)
     dead = never_matching(model, available)
@@ -57,9 +57,16 @@ def _made(rule: Rule, available: AvailableNodes) -> list[Need]:
 
 
 def _findings(model: Model, available: AvailableNodes, dead: dict[str, Need]) -> Iterator[tuple[Rule, str, Need]]:
-    for rule in model.rules:
-        if rule.name in dead:
-            yield rule, f"rule {rule.name!r} can never match", dead[rule.name]
+    lacks = dead | {pattern.name: need for pattern in model.patterns if (need := available.lack(pattern.left))}
+    spared = {rule.origin for rule in model.rules_and_patterns if rule.name not in lacks}
+    for rule in {rule.origin: rule for rule in model.rules_and_patterns}.values():
+        if rule.origin not in spared:
+            yield (
+                rule,
+                f"{'rule' if rule.name in dead else 'pattern'} {rule.origin!r} can never match",
+                lacks[rule.name],
+            )
+        if rule.name in lacks or rule.variant_of is not None:
             continue
         possible = set(map(id, rule.possible_nacs))
         for number, nac in enumerate(rule.nacs, 1):

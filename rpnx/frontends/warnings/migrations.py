@@ -26,7 +26,7 @@ def note_partial_migrations(model: Model, notices: Notices) -> None:
                 f"rule {rule.name!r} carries over the tokens of {_listed(carried)}, but applies only while "
                 f"{_listed(empty)}, which it also deletes, {'is' if len(empty) == 1 else 'are'} empty; "
                 f"if that is meant, say 'when: {empty[0]} == 0', and if the tokens may vanish, "
-                f"add '+ 0 * {empty[0]}' to an update",
+                f"delete it as '{empty[0]}: any'",
                 location=rule.location,
             )
 

@@ -8,7 +8,9 @@ from dataclasses import replace
 from rpnx.frontends.warnings.dead_rules import note_dead_rules
 from rpnx.frontends.warnings.migrations import note_partial_migrations
 from rpnx.frontends.warnings.notices import Notices
-from rpnx.ir.errors import Location
+from rpnx.ir.errors import Location, correction
+from rpnx.ir.expansion import expanded
+from rpnx.ir.formula import Matches
 from rpnx.ir.model import Model
 from rpnx.ir.net import Net, Place, Transition
 
@@ -17,7 +19,8 @@ def with_warnings(model: Model, location: Location, notices: Notices) -> Model:
     """The model with what its readers noticed, and what is odd about it as a whole. `location` is that of the net."""
     _note_pitfalls(model, location, notices)
     _note_lookalikes(model, notices)
-    note_dead_rules(model, notices)
+    _note_idle_names(model, notices)
+    note_dead_rules(expanded(model, (Matches(pattern.name) for pattern in model.patterns)), notices)
     note_partial_migrations(model, notices)
     return replace(model, warnings=tuple(notices.lines()))
 
@@ -39,7 +42,7 @@ def _note_pitfalls(model: Model, location: Location, notices: Notices) -> None:
                     f"that has a capacity; using {model.capacity}"
                 )
                 notices.add(message, f"transition {transition.name!r}{owner}", transition.location)
-    for rule in model.rules:
+    for rule in model.rules_and_patterns:
         if len(rule.possible_nacs) < len(rule.nacs):
             message = "a NAC changes a transition of L, so it never matches and forbids nothing"
             notices.add(message, f"rule {rule.name!r}", rule.location)
@@ -56,6 +59,16 @@ def _note_lookalikes(model: Model, notices: Notices) -> None:
             if spellings.setdefault(" ".join(unicodedata.normalize("NFC", node.name).split()), node.name) != node.name:
                 message = "two names differ only in spacing or in the encoding of an accent, and do not match"
                 notices.add(message, repr(node.name), node.location)
+
+
+def _note_idle_names(model: Model, notices: Notices) -> None:
+    choices = [place for net in model.drawn_nets[1:] for place in net.places if place.names]
+    known = {place.name for net in model.source_nets for place in net.places if place.names is None} if choices else ()
+    for place in choices:
+        for name in (name for name in place.names or () if name not in known):
+            notices.add(
+                f"no place is named {name!r}{correction(name, known)}", f"the names of {place.id!r}", place.location
+            )
 
 
 def _refills_bounded_place(transition: Transition, net: Net) -> bool:

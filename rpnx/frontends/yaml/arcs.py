@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from rpnx.frontends.formulas.lexer import QUOTED, Source, quote, unquote
 from rpnx.frontends.formulas.sums import parse_integer
+from rpnx.frontends.formulas.templates import NO_TERMS, with_families
 
 _WORD = r'(?:[^\s+*(),"→-]|-(?!>))++'
 _PIECE = re.compile(rf"->|{QUOTED}|{_WORD}|\S", re.DOTALL)
 _ARROWS = ("->", "→")
+_DEEPEST = 10
 
 
 class Term(NamedTuple):
@@ -34,6 +36,7 @@ def has_arrow(text: str) -> bool:
 
 def parse_arrow(source: Source, parameters: Mapping[str, int]) -> tuple[list[Term], list[Term]]:
     """The terms before and after the arrow. Either side may be empty."""
+    source = with_families(source, parameters)
     pieces = list(_pieces(source))
     arrows = [index for index, piece in enumerate(pieces) if piece.text in _ARROWS]
     if not arrows:
@@ -42,6 +45,7 @@ def parse_arrow(source: Source, parameters: Mapping[str, int]) -> tuple[list[Ter
 
 
 def parse_terms(source: Source, parameters: Mapping[str, int]) -> list[Term]:
+    source = with_families(source, parameters)
     return _terms(source, list(_pieces(source)), parameters)
 
 
@@ -67,7 +71,7 @@ def _pieces(source: Source) -> Iterator[_Piece]:
         raise source.error("this parenthesis is never closed", start)
 
 
-def _terms(source: Source, pieces: list[_Piece], parameters: Mapping[str, int]) -> list[Term]:
+def _terms(source: Source, pieces: list[_Piece], parameters: Mapping[str, int], depth: int = 0) -> list[Term]:
     groups: list[list[_Piece]] = [[]]
     for piece in pieces:
         if piece.text in _ARROWS:
@@ -81,11 +85,17 @@ def _terms(source: Source, pieces: list[_Piece], parameters: Mapping[str, int]) 
             groups.append([])
         else:
             raise source.error("'+' needs a place on each side", piece.offset)
-    return [_term(source, group, parameters) for group in groups if group]
+    return [term for group in groups if group for term in _term(source, group, parameters, depth)]
 
 
-def _term(source: Source, pieces: list[_Piece], parameters: Mapping[str, int]) -> Term:
+def _term(source: Source, pieces: list[_Piece], parameters: Mapping[str, int], depth: int) -> list[Term]:
+    """A sum in parentheses, which is what a family is written out as, gives its own terms."""
     *factors, (word, offset) = pieces
+    if word == NO_TERMS:
+        return []
+    if word[0] == "(" and not factors and word[1:-1].strip() and depth < _DEEPEST:
+        inner = source.part(offset + 1, offset + len(word) - 1)
+        return _terms(inner, list(_pieces(inner)), parameters, depth + 1)
     if word[0] in "(*":
         raise source.error("a term ends with its place, as in '2 b'", offset)
     if len(factors) > 1 and factors[-1].text == "*":
@@ -98,4 +108,4 @@ def _term(source: Source, pieces: list[_Piece], parameters: Mapping[str, int]) -
         weight = parse_integer(source.part(start, factors[-1].offset + len(factors[-1].text)), parameters)
     if weight < 1:
         raise source.error(f"this weight is {weight}; the least is 1", pieces[0].offset)
-    return Term(weight, unquote(source, word, offset) if word[0] == '"' else word, source, offset)
+    return [Term(weight, unquote(source, word, offset) if word[0] == '"' else word, source, offset)]

@@ -10,9 +10,12 @@ from typing import NamedTuple
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.frontends.yaml.arcs import has_arrow
-from rpnx.frontends.yaml.declarations import TRANSITION_KEYS, Declaration, declarations, read_capacity
+from rpnx.frontends.yaml.declarations import TRANSITION_KEYS, Declaration, declarations, read_capacity, read_integer
 from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.net import Net, Place, Transition
+
+RULE_KEYS = ("keep", "delete", "create", "move", "update", "when", "unless", "priority")
+PATTERN_KEYS = ("match", "when", "unless")
 
 
 class WrittenRule(NamedTuple):
@@ -24,8 +27,9 @@ class WrittenRule(NamedTuple):
     unless: list[list[Declaration]]
 
     @classmethod
-    def of(cls, key: Node, value: Node) -> WrittenRule:
-        fields = value.mapping(("keep", "delete", "create", "move", "update", "when", "unless"))
+    def of(cls, key: Node, value: Node, keys: Sequence[str] = RULE_KEYS) -> WrittenRule:
+        """A pattern is a rule that keeps what it matches."""
+        fields = {"keep" if word == "match" else word: node for word, node in value.mapping(keys).items()}
         keep, delete, create = (list(declarations(fields.get(section))) for section in ("keep", "delete", "create"))
         unless = fields.get("unless")
         nacs = [] if unless is None or unless.is_empty else unless.items() if unless.is_list else [unless]
@@ -37,7 +41,10 @@ class WrittenRule(NamedTuple):
 
 
 class Catalogue:
-    def __init__(self, net: Net, rules: Sequence[WrittenRule], parameters: Mapping[str, int]) -> None:
+    def __init__(
+        self, net: Net, rules: Sequence[WrittenRule], patterns: Sequence[WrittenRule], parameters: Mapping[str, int]
+    ) -> None:
+        self._patterns = patterns
         self.net = net
         self.parameters = parameters
         self._rules = rules
@@ -48,8 +55,10 @@ class Catalogue:
             return (Transition if self.is_transition(declared) else Place)(declared.id, declared.name)
 
         created = [sketch(declared) for rule in self._rules for declared in rule.create]
-        in_rules = [sketch(declared) for rule in self._rules for declared in rule.declared]
-        return Vocabulary(self.net, created, in_rules, [rule.key.text() for rule in self._rules])
+        written = (declared for rule in (*self._rules, *self._patterns) for declared in rule.declared)
+        in_rules = [sketch(declared) for declared in written if not declared.field("names")]
+        rules, patterns = ([rule.key.text() for rule in some] for some in (self._rules, self._patterns))
+        return Vocabulary(self.net, created, in_rules, rules, patterns)
 
     @cached_property
     def place_names(self) -> set[str]:
@@ -93,6 +102,23 @@ class Catalogue:
         if len(capacities) > 1:
             raise error(f"places named {name!r} differ in capacity; declare this one with {{capacity: N or none}}")
         return next(iter(capacities), None)
+
+    def priority(self, declared: Declaration) -> int:
+        """That of the transitions that bear this name, for one of a rule that states none."""
+        priorities = self._priorities[declared.name]
+        if len(priorities) > 1 and not declared.field("priority"):
+            raise declared.key.error(f"transitions named {declared.name!r} differ in priority; state this one's")
+        return next(iter(priorities), 0)
+
+    @cached_property
+    def _priorities(self) -> defaultdict[str, set[int]]:
+        priorities = defaultdict(set)
+        for transition in self.net.transitions:
+            priorities[transition.name].add(transition.priority)
+        for declared in (declared for rule in self._rules for declared in rule.create):
+            if node := declared.field("priority"):
+                priorities[declared.name].add(read_integer(node, self.parameters))
+        return priorities
 
     @cached_property
     def _introduced(self) -> set[str]:

@@ -7,17 +7,21 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from rpnx.frontends.formulas.lexer import Source, as_known
+from rpnx.frontends.formulas.lexer import as_known
 from rpnx.frontends.formulas.sums import parse_integer
+from rpnx.frontends.formulas.templates import with_families
 from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.frontends.yaml.arcs import Term, parse_arrow, parse_terms
+from rpnx.frontends.yaml.families import source_of
 from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.net import RENEW_FUNCTIONS, Arc, ArcKind, Place, Transition
 
 SIDE_ARCS: tuple[ArcKind, ...] = ("read", "inhibitor", "reset")
-TRANSITION_KEYS = ("arcs", *SIDE_ARCS, "label", "renew")
+TRANSITION_KEYS = ("arcs", *SIDE_ARCS, "label", "renew", "priority")
 _PLACE_KEYS = ("tokens", "capacity", "colour")
+RULE_PLACE_KEYS = ("names", "surplus")
 _NODE_KEYS = ("name", "position")
+DECLARATION_KEYS = (*TRANSITION_KEYS, *_PLACE_KEYS, *RULE_PLACE_KEYS, *_NODE_KEYS)
 
 
 class Declaration(NamedTuple):
@@ -35,10 +39,6 @@ class Declaration(NamedTuple):
     def is_bare(self) -> bool:
         """The key is one word, which serves as both name and id."""
         return self.key.text() == self.name and not self.field("name")
-
-
-def source_of(node: Node) -> Source:
-    return Source(node.text(), node.location_at)
 
 
 def split_key(key: str) -> tuple[str, str]:
@@ -109,8 +109,12 @@ class Places:
         raise term.source.error(cause, term.offset)
 
 
+def read_integer(node: Node, parameters: Mapping[str, int]) -> int:
+    return parse_integer(with_families(source_of(node), parameters), parameters)
+
+
 def read_count(node: Node, parameters: Mapping[str, int]) -> int:
-    number = parse_integer(source_of(node), parameters)
+    number = read_integer(node, parameters)
     if number < 0:
         raise node.error(f"this comes to {number}, and cannot be negative")
     return number
@@ -120,20 +124,35 @@ def read_capacity(node: Node, parameters: Mapping[str, int]) -> int | None:
     return None if node.text() == "none" else read_count(node, parameters)
 
 
-def read_place(declared: Declaration, parameters: Mapping[str, int], usual_capacity: int | None = None) -> Place:
-    fields = _fields(declared, "tokens", _PLACE_KEYS)
+def read_place(
+    declared: Declaration, parameters: Mapping[str, int], usual_capacity: int | None = None, *, in_rule: bool = False
+) -> Place:
+    fields = _fields(declared, "tokens", _PLACE_KEYS + RULE_PLACE_KEYS * in_rule)
+    holds_any = in_rule and "tokens" in fields and fields["tokens"].text() == "any" and "any" not in parameters
     return Place(
         declared.id,
         declared.name,
-        read_count(fields["tokens"], parameters) if "tokens" in fields else 0,
+        read_count(fields["tokens"], parameters) if "tokens" in fields and not holds_any else 0,
         read_capacity(fields["capacity"], parameters) if "capacity" in fields else usual_capacity,
         _position(fields["position"]) if "position" in fields else None,
         _colour(fields["colour"]) if "colour" in fields else None,
         declared.key.location,
+        names=_names(fields["names"]) if "names" in fields else None,
+        drops_surplus=holds_any or ("surplus" in fields and bool(fields["surplus"].choice(("drop",)))),
     )
 
 
-def read_transition(declared: Declaration, parameters: Mapping[str, int], resolve: Callable[[Term], str]) -> Transition:
+def _names(node: Node) -> tuple[str, ...]:
+    if node.is_text and node.text() == "any":
+        return ()
+    if not node.is_list or not node.items():
+        raise node.error("'names' is a list, as in [P, start], or the word any")
+    return tuple(dict.fromkeys(item.text() for item in node.items()))
+
+
+def read_transition(
+    declared: Declaration, parameters: Mapping[str, int], resolve: Callable[[Term], str], usual_priority: int = 0
+) -> Transition:
     if declared.value is None:
         raise declared.key.error(f"transition {declared.name!r} needs arcs, as in '{declared.name}: a + 2 b -> c'")
     fields = _fields(declared, "arcs", TRANSITION_KEYS)
@@ -155,6 +174,7 @@ def read_transition(declared: Declaration, parameters: Mapping[str, int], resolv
         fields["renew"].choice(RENEW_FUNCTIONS) if "renew" in fields else "id",
         _position(fields["position"]) if "position" in fields else None,
         declared.key.location,
+        priority=read_integer(fields["priority"], parameters) if "priority" in fields else usual_priority,
     )
 
 

@@ -10,11 +10,13 @@ from functools import partial
 from rpnx.frontends.formulas.building import parse_formula
 from rpnx.frontends.formulas.lexer import Lexer, Source, as_known
 from rpnx.frontends.formulas.sums import Scope, parse_sum
+from rpnx.frontends.formulas.templates import with_families
 from rpnx.frontends.yaml.arcs import Term, parse_arrow
 from rpnx.frontends.yaml.catalogue import Catalogue, WrittenRule
-from rpnx.frontends.yaml.declarations import Declaration, Places, read_place, read_transition, source_of, split_key
+from rpnx.frontends.yaml.declarations import Declaration, Places, read_integer, read_place, read_transition, split_key
+from rpnx.frontends.yaml.families import source_of
 from rpnx.ir.errors import suggestion
-from rpnx.ir.formula import TRUE, Formula
+from rpnx.ir.formula import TRUE, Formula, MatchedFireable, subformulas
 from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule, Update
 
@@ -36,11 +38,15 @@ class _Part:
         for place in places:
             self.places.add(place)
 
-    def declared_place(self, declared: Declaration) -> Place:
+    def declared_place(self, declared: Declaration, is_deleted: bool = False) -> Place:
         if declared.value is None:
             self.catalogue.check_known(declared)
-        usual = None if declared.field("capacity") else self.catalogue.capacity(declared.name, declared.key.error)
-        return read_place(declared, self.catalogue.parameters, usual)
+        is_stated = declared.field("capacity") or declared.field("names")
+        usual = None if is_stated else self.catalogue.capacity(declared.name, declared.key.error)
+        place = read_place(declared, self.catalogue.parameters, usual, in_rule=True)
+        if place.drops_surplus and not is_deleted:
+            raise declared.key.error("only a deleted place can be declared to hold any number; give the least number")
+        return place
 
     def mention(self, word: str, source: Source, offset: int = 0) -> Place:
         names = self.catalogue.place_names
@@ -68,7 +74,7 @@ class _Part:
 
         original = self.catalogue.original(declared) if declared.value is None else None
         if original is None:
-            return read_transition(declared, self.catalogue.parameters, resolve)
+            return read_transition(declared, self.catalogue.parameters, resolve, self.catalogue.priority(declared))
         source = source_of(declared.key)
         arcs = [a._replace(place=resolve(Term(1, self.catalogue.reference(a.place), source, 0))) for a in original.arcs]
         return replace(original, id=declared.id, arcs=tuple(arcs), location=declared.key.location)
@@ -81,14 +87,16 @@ class _RuleReader:
         self.part = _Part(catalogue)
         self.scope = Scope(catalogue.parameters, self)
         self._declare(written.keep)
-        self.deleted = self._declare(written.delete)
+        self.deleted = self._declare(written.delete, is_deleted=True)
         self.created = self._declare(written.create)
+        self._matched: list[Transition] = []
 
     def read(self) -> Rule:
         written = self.written
         kept = self._transitions(written.keep, self.deleted | self.created, "it is kept, and that place is not")
         deleted = self._transitions(written.delete, self.created, "that place is only just created")
         created = self._transitions(written.create, self.deleted, "that place is deleted")
+        self._matched = [*kept, *deleted]
         taken, given = self._moves()
         updates = tuple(self._updates(taken + given))
         when = self._guard()
@@ -101,7 +109,9 @@ class _RuleReader:
         right = Net(side(self.deleted, given), (*kept, *created))
         nacs = tuple(self._nac(entries, left) for entries in written.unless)
         name, location = written.key.text(), written.key.location
-        return Rule(name, left, right, nacs, when, updates, location, written_guard=self._written_guard())
+        priority = read_integer(node, self.catalogue.parameters) if (node := written.fields.get("priority")) else 0
+        guard = self._written_guard(when)
+        return Rule(name, left, right, nacs, when, updates, location, written_guard=guard, priority=priority)
 
     def __contains__(self, word: object) -> bool:
         return isinstance(word, str) and bool(self.part.places.find(word) or word in self.catalogue.place_names)
@@ -115,8 +125,16 @@ class _RuleReader:
             raise at.error(f"{word!r} is created by this rule, so it has no tokens to read; tokens(...) reads the net")
         return place.id
 
-    def _declare(self, entries: list[Declaration]) -> set[str]:
-        places = [self.part.declared_place(entry) for entry in entries if not self.catalogue.is_transition(entry)]
+    def transitions(self, word: str, at: Source) -> tuple[Transition, ...]:
+        own = self._matched
+        found = [t for t in own if t.name == word] or [t for t in own if word in (t.id, f"#{t.id}", f"{t.name}#{t.id}")]
+        if found or word == "*":
+            return tuple(found or own)
+        hint = suggestion(word, (t.name for t in own)) or "; fireable(...) asks about the whole net"
+        raise at.error(f"the rule keeps and deletes no transition {word!r}{hint}")
+
+    def _declare(self, entries: list[Declaration], is_deleted: bool = False) -> set[str]:
+        places = [self.part.declared_place(e, is_deleted) for e in entries if not self.catalogue.is_transition(e)]
         for place in places:
             self.part.places.add(place)
         return {place.id for place in places}
@@ -142,22 +160,24 @@ class _RuleReader:
                 raise key.error(f"{key.text()!r} is deleted, so it cannot be updated")
             if place.id in moved:
                 raise key.error(f"{key.text()!r} is in 'move' too; an update gives all of its new tokens, so use one")
-            yield Update(place.id, parse_sum(source_of(value), self.scope))
+            yield Update(place.id, parse_sum(with_families(source_of(value), self.catalogue.parameters), self.scope))
 
     def _guard(self) -> Formula:
         node = self.written.fields.get("when")
         return parse_formula(source_of(node), "guard", self.catalogue.vocabulary, self.scope) if node else TRUE
 
-    def _written_guard(self) -> str:
-        """`SAFE == 0 (with SAFE = 1)`, where the formula alone would read `1 == 0`. Empty without a parameter."""
+    def _written_guard(self, when: Formula) -> str:
+        """`SAFE == 0 (with SAFE = 1)`, where the formula alone would read `1 == 0`. Empty if that says it as well."""
         node, parameters = self.written.fields.get("when"), self.catalogue.parameters
         if not node:
             return ""
-        words = (
-            lexeme.text for lexeme in Lexer(source_of(node), self.scope, arithmetic=False) if lexeme.kind == "NAME"
-        )
+        lexemes = Lexer(with_families(source_of(node), parameters), self.scope, arithmetic=False)
+        words = (lexeme.text for lexeme in lexemes if lexeme.kind == "NAME")
         values = [f"{word} = {parameters[word]}" for word in dict.fromkeys(words) if word in parameters]
-        return f"{' '.join(node.text().split())} (with {', '.join(values)})" if values else ""
+        text = " ".join(node.text().split())
+        if values:
+            return f"{text} (with {', '.join(values)})"
+        return text if any(isinstance(part, MatchedFireable) for part in subformulas(when)) else ""
 
     def _nac(self, entries: list[Declaration], left: Net) -> Net:
         part = _Part(self.catalogue, left.places)
@@ -172,7 +192,7 @@ class _RuleReader:
                     raise entry.key.error(f"this NAC has {entry.id!r} twice")
                 place = read_place(entry._replace(name=tied.name), self.catalogue.parameters, tied.capacity)
                 drawn = replace(place, position=place.position or tied.position, colour=place.colour or tied.colour)
-                raised[entry.id] = drawn
+                raised[entry.id] = replace(drawn, names=tied.names, drops_surplus=tied.drops_surplus)
             elif entry.is_bare and entry.name in namesake:
                 raise entry.key.error(_which_one(namesake[entry.name]))
             else:

@@ -7,16 +7,16 @@ from dataclasses import replace
 from typing import Any
 
 from rpnx.frontends.formulas.building import parse_formula
-from rpnx.frontends.formulas.formatting import format_formula, format_sum
+from rpnx.frontends.formulas.formatting import format_fairness, format_formula, format_sum
 from rpnx.frontends.formulas.lexer import Source
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope
 from rpnx.frontends.yaml.arcs import spell
 from rpnx.frontends.yaml.declarations import SIDE_ARCS
 from rpnx.frontends.yaml.reader import VERSION
-from rpnx.ir.errors import InputError, Location
+from rpnx.ir.errors import InputError, Location, Unsupported
 from rpnx.ir.formula import TRUE, Property
-from rpnx.ir.model import Model
+from rpnx.ir.model import Marking, Model
 from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule
 
@@ -37,6 +37,8 @@ def write_model(model: Model) -> str:
         places=dict(writer.place(place, in_rule=False) for place in model.net.places),
         transitions=dict(writer.transition(transition, model.net.place) for transition in model.net.transitions),
         rules={rule.name: writer.rule(rule) for rule in model.rules},
+        patterns={pattern.name: writer.pattern(pattern) for pattern in model.patterns},
+        final=[writer.marking(marking, model.net) for marking in model.final],
         properties=[_property(asked, vocabulary) for asked in model.properties],
     )
     start, end = [yaml.StreamStartEvent(), yaml.DocumentStartEvent()], [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
@@ -79,24 +81,37 @@ class _Writer:
         parts = model.drawn_nets
         self.ids = {node for part in parts for node in (*part.place, *part.transition)}
         self.bounded = {place.name for part in parts for place in part.places if place.capacity is not None}
+        self.ranked = {transition.name for part in parts for transition in part.transitions if transition.priority}
 
     def _key(self, node: Place | Transition) -> str | None:
         """`Name` or `Name#id`, if one of them says it and is no other node's id."""
         if not node.id or "#" in node.id or f"{node.name}#{node.id}" in self.ids:
             return None
+        if isinstance(node, Place) and node.names is not None:
+            return node.id
         return node.id if node.name == node.id else f"{node.name}#{node.id}"
 
     def _entry(self, node: Place | Transition, fields: dict[str, Any], spell_name: bool) -> tuple[str, Any]:
         key = self._key(node)
+        if "names" in fields:
+            return node.id, _Inline(**fields) if key == node.id else _Inline(name=node.id, **fields)
         if key is None or (spell_name and key == node.name):
             return node.id, _Inline(name=node.name, **fields)
         return key, _Inline(fields) if len(fields) > 1 else next(iter(fields.values()))
 
-    def place(self, place: Place, *, in_rule: bool = True, spell_name: bool = False) -> tuple[str, Any]:
+    def place(
+        self, place: Place, *, in_rule: bool = True, spell_name: bool = False, is_tied: bool = False
+    ) -> tuple[str, Any]:
         # In a rule, a place that states no capacity has that of its namesakes.
         capacity = "none" if place.capacity is None and in_rule and place.name in self.bounded else place.capacity
-        fields = _stated(place, {"tokens": place.tokens, "capacity": capacity, "colour": place.colour})
-        return self._entry(place, fields, spell_name)
+        fields: dict[str, Any] = {"tokens": place.tokens, "capacity": capacity, "colour": place.colour}
+        if not is_tied:
+            fields["names"] = None if place.names is None else place.names or "any"
+            fields["surplus"] = "drop" if place.drops_surplus else None
+        return self._entry(place, _stated(place, fields), spell_name)
+
+    def marking(self, marking: Marking, net: Net) -> str:
+        return self._terms(marking, net.place) or f"{self._terms([(net.places[0].id, 1)], net.place)} = 0"
 
     def _terms(self, weights: Iterable[tuple[str, int]], places: Mapping[str, Place]) -> str:
         return " + ".join(f"{n} " * (n > 1) + spell(self._key(places[place]) or place) for place, n in weights)
@@ -110,6 +125,8 @@ class _Writer:
             **{str(kind): side(kind) for kind in SIDE_ARCS},
             "label": node.label,
             "renew": node.renew if node.renew != "id" else None,
+            # In a rule, a transition that states no priority has that of its namesakes.
+            "priority": str(node.priority) if node.name in self.ranked else None,
         }
         return self._entry(node, _stated(node, fields), spell_name)
 
@@ -128,6 +145,7 @@ class _Writer:
             return dict([*map(self.place, own), *(self.transition(t, places) for t in transitions)])
 
         return _filled(
+            priority=rule.priority or None,
             when=format_formula(rule.when) if rule.when != TRUE else None,
             keep=section(kept, left, in_both=True),
             delete=section(rule.deleted, left, in_both=False),
@@ -137,13 +155,19 @@ class _Writer:
             unless=[self._nac(nac, left) for nac in rule.nacs],
         )
 
+    def pattern(self, pattern: Rule) -> dict[str, Any]:
+        return {"match" if key == "keep" else key: value for key, value in self.rule(pattern).items()}
+
     def _nac(self, nac: Net, left: Net) -> dict[str, Any]:
         """What it adds to L or alters. Where a bare word could mean L's node or another, the reader wants more."""
         names = {place.name for place in left.places}
         places = [place for place in nac.places if left.place.get(place.id) != place]
         transitions = [t for t in nac.transitions if left.transition.get(t.id) != t]
         return dict(
-            [self.place(place, spell_name=place.name in names and place.id not in left.place) for place in places]
+            [
+                self.place(p, spell_name=p.name in names and p.id not in left.place, is_tied=p.id in left.place)
+                for p in places
+            ]
             + [self.transition(t, nac.place, spell_name=t.id in left.transition) for t in transitions]
         )
 
@@ -151,9 +175,12 @@ class _Writer:
 def _property(asked: Property, vocabulary: Vocabulary) -> str | dict[str, Any]:
     if asked.kind == "deadlock-free":
         return {"name": asked.name, asked.kind: "true"} if asked.name else asked.kind
+    if asked.kind == "bound":
+        raise Unsupported(f"a model file cannot hold {asked.title}, which asks for a number")
     try:
         source = Source.starting_at(asked.text, Location(asked.kind))
         faithful = parse_formula(source, asked.kind, vocabulary, Scope({})) == asked.formula
     except InputError:  # it has parameters, or never was in this language
         faithful = False
-    return _filled(name=asked.name) | {asked.kind: asked.text if faithful else format_formula(asked.formula)}
+    formula = {asked.kind: asked.text if faithful else format_formula(asked.formula)}
+    return _filled(name=asked.name) | formula | _filled(fair=list(map(format_fairness, asked.fair)))

@@ -54,6 +54,7 @@ class SlotNet:
         bearers = Counter(self.tables.kind_number[kind_of(place)] for place in model.net.places)
         planner = Planner(self.tables, {kind for kind, count in bearers.items() if count == 1 and kind not in created})
         self.rewrites = tuple(rewrite_of(model, rule, self.tables, planner) for rule in model.rules)
+        self.patterns = tuple(rewrite_of(model, pattern, self.tables, planner) for pattern in model.patterns)
 
     def kind(self, place: PlaceId) -> int:
         return self.tables.kind_number[kind_of(self.model.place(place))]
@@ -75,7 +76,7 @@ class SlotNet:
     @cached_property
     def searched(self) -> frozenset[int]:
         """The tables in which some plan looks for a row."""
-        plans = (plan for rewrite in self.rewrites for plan in (rewrite.left, *rewrite.nacs))
+        plans = (plan for rewrite in (*self.rewrites, *self.patterns) for plan in (rewrite.left, *rewrite.nacs))
         return frozenset(row.table for plan in plans for row in plan.rows)
 
     def places_in(self, selection: Selection) -> SelectedPlaces:
@@ -92,9 +93,15 @@ class SlotNet:
         wirings: set[tuple[int, tuple[PlaceId, ...]]] = set()
         for id_ in selection.ids:
             row = self._drawn[id_]
-            alike = self._tables_named[self.tables[row.table].name][self.tables[row.table].ports]
-            wirings.update((number, row.places) for number in alike if number not in whole)
+            wirings.update((number, row.places) for number in self.alike(row.table) if number not in whole)
+        if selection.priority is not None:
+            whole = {number for number in whole if self.tables[number].priority == selection.priority}
+            wirings = {wiring for wiring in wirings if self.tables[wiring[0]].priority == selection.priority}
         return SelectedRows(tuple(sorted(whole)), tuple(sorted(wirings)))
+
+    def alike(self, table: int) -> list[int]:
+        """The tables with this one's name and ports, itself included."""
+        return self._tables_named[self.tables[table].name][self.tables[table].ports]
 
     def _sorted(self, table: int, places: list[PlaceId]) -> tuple[PlaceId, ...]:
         groups = self.tables[table].groups

@@ -122,7 +122,7 @@ def _roles(rule: Rule, parts: tuple[Net, ...]) -> dict[str, Hashable]:
     said: dict[str, list[Hashable]] = defaultdict(list)
     for number, part in enumerate(parts):
         for place in part.places:
-            said[place.id].append((number, kind_of(place), place.tokens))
+            said[place.id].append((number, kind_of(place), place.tokens, place.drops_surplus))
         for transition in part.transitions:
             for place_id, kind, weight in transition.arcs:
                 said[place_id].append((number, transition.id, kind, weight))

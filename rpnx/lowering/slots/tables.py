@@ -43,6 +43,7 @@ class Table:
     """Sorted, so that equal ports are neighbours."""
     labels: Labels
     """Only one, unless firing renews it."""
+    priority: int
 
     @cached_property
     def groups(self) -> tuple[range, ...]:
@@ -56,7 +57,7 @@ class Table:
     def value(self, label: int, places: Sequence[PlaceId]) -> TransitionValue:
         """The transition that a row with this label and these places stands for."""
         arcs = [LiveArc(place, *arc) for place, port in zip(places, self.ports, strict=True) for arc in port.arcs]
-        return TransitionValue(self.name, self.labels.text(label), self.renew, tuple(sorted(arcs)))
+        return TransitionValue(self.name, self.labels.text(label), self.renew, tuple(sorted(arcs)), self.priority)
 
 
 class DrawnRow(NamedTuple):
@@ -66,7 +67,7 @@ class DrawnRow(NamedTuple):
     """An id in the drawn net for each port."""
 
 
-_Key = tuple[str, Renew, str, tuple[Port, ...]]
+_Key = tuple[str, Renew, str, int, tuple[Port, ...]]
 
 
 class Tables(Sequence[Table]):
@@ -84,8 +85,8 @@ class Tables(Sequence[Table]):
             texts[key].add(transition.label)
         numbers = {key: number for number, key in enumerate(texts)}
         self._tables = [
-            Table(name, renew, ports, labels_of(labels, renew, model.last_counted))
-            for (name, renew, _, ports), labels in texts.items()
+            Table(name, renew, ports, labels_of(labels, renew, model.last_counted), priority)
+            for (name, renew, _, priority, ports), labels in texts.items()
         ]
         self._rows = {
             id(net): [
@@ -113,7 +114,9 @@ class Tables(Sequence[Table]):
         ends = sorted((self.kind_number[kind_of(net.place[place])], bundle, place) for place, bundle in arcs.items())
         ports = tuple(self._ports.get((kind, bundle)) or self._port(kind, bundle) for kind, bundle, _ in ends)
         label = transition.label if transition.renew == "id" else ""
-        return (transition.name, transition.renew, label, ports), tuple(place for _, _, place in ends)
+        return (transition.name, transition.renew, label, transition.priority, ports), tuple(
+            place for _, _, place in ends
+        )
 
     def _port(self, kind: int, arcs: Arcs) -> Port:
         port = self._ports[kind, arcs] = _port(kind, arcs, self.kinds[kind][1], self._capacity_rule)

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from rpnx.report.page.stories import Story, story
+from rpnx.report.analysis import Row, Witness, rows_of, witnesses_of
+from rpnx.report.page.stories import Heading, Story, story
 from rpnx.report.pictures.diagram import LINE_HEIGHT, Diagram
 from rpnx.report.pictures.placement import place
 from rpnx.report.pictures.routing import Layout, route
-from rpnx.report.words import counted, plain
+from rpnx.report.words import counted, plain, title_of
+from rpnx.verify.analysis.findings import Analysis
 from rpnx.verify.results import Report, Result, StateCount
 from rpnx.version import __version__
 
@@ -23,38 +26,56 @@ class Page(NamedTuple):
     """Why pictures are missing. The page says so too, and lists the steps of those traces all the same."""
 
 
-def report_page(report: Report) -> Page:
-    stories = _stories(report)
-    reasons = dict.fromkeys(told.no_picture for told in stories.values() if told.no_picture)
-    html = _render("page.html.j2", report=report, stories=stories, embedded=False, version=__version__)
+def report_page(report: Report | Analysis) -> Page:
+    content = _content(report)
+    reasons = dict.fromkeys(told.no_picture for told in content.stories.values() if told.no_picture)
+    html = _render("page.html.j2", report=report, **content._asdict(), embedded=False, version=__version__)
     return Page(html, [f"the page has a trace without a picture: {reason}" for reason in reasons])
 
 
-def report_fragment(report: Report) -> str:
+def report_fragment(report: Report | Analysis) -> str:
     """The traces are in a frame, so that their styles and keys stay apart from the notebook's."""
-    stories = _stories(report)
-    frame = _render("page.html.j2", report=report, stories=stories, embedded=True) if stories else None
-    return _render("fragment.html.j2", results=report.results, warnings=report.warnings, frame=frame, trace=None)
+    content = _content(report)
+    frame = _render("page.html.j2", report=report, **content._asdict(), embedded=True) if content.stories else None
+    results = report.results if isinstance(report, Report) else ()
+    return _render(
+        "fragment.html.j2", results=results, rows=content.rows, warnings=report.warnings, frame=frame, trace=None
+    )
 
 
 def result_fragment(result: Result) -> str:
     """A result does not know its model, so its trace can only be told by the names of its steps."""
-    return _render("fragment.html.j2", results=[result], warnings=(), frame=None, trace=result.trace)
+    return _render("fragment.html.j2", results=[result], rows=None, warnings=(), frame=None, trace=result.trace)
 
 
 def count_fragment(count: StateCount) -> str:
     return _render("count.html.j2", count=count)
 
 
-def _stories(report: Report) -> dict[int, Story]:
-    """By the number of the result, from 1."""
+class _Content(NamedTuple):
+    stories: dict[int, Story]
+    """By the number of the result or the witness, from 1."""
+    rows: list[Row] | None = None
+    witnesses: Sequence[Witness] = ()
 
+
+def _content(report: Report | Analysis) -> _Content:
     @cache  # the traces of a net without rules all have the same picture
     def arrange(diagram: Diagram) -> Layout:
         return route(diagram, place([diagram]))
 
-    numbered = enumerate(report.results, 1)
-    return {n: story(report.model, result, result.trace, arrange) for n, result in numbered if result.trace}
+    model = report.model
+    if isinstance(report, Report):
+        numbered = enumerate(report.results, 1)
+        return _Content({n: story(model, Heading.of(model, r), r.trace, arrange) for n, r in numbered if r.trace})
+    witnesses = witnesses_of(rows := rows_of(report))
+    stories = (story(model, _heading(witness), witness.trace, arrange) for witness in witnesses)
+    return _Content(dict(enumerate(stories, 1)), rows, witnesses)
+
+
+def _heading(witness: Witness) -> Heading:
+    start = witness.rows[0].evidence.repeats_from
+    return Heading(witness.title, True, [] if start is None else [f"From step {start + 1} on, this can be repeated."])
 
 
 def _render(template: str, **values: object) -> str:
@@ -72,6 +93,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(counted=counted, LINE_HEIGHT=LINE_HEIGHT)
+    environment.globals.update(counted=counted, title_of=title_of, LINE_HEIGHT=LINE_HEIGHT)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

@@ -78,7 +78,7 @@ class Film:
         scene = Scene()
         for value, box in self._boxes.items():
             copies = structure.copies[value]
-            scene[box] = beside = notation.decorations(value.label, value.renew) + (f"× {copies}",) * (copies > 1)
+            scene[box] = beside = notation.decorations(value) + (f"× {copies}",) * (copies > 1)
             if abs(text_size(beside)) > abs(text_size(self._nodes[box].beside)):
                 self._nodes[box] = replace(self._nodes[box], beside=beside)
             for edge in _edges(box, value):

@@ -13,8 +13,9 @@ from rpnx.report.explanations import deadlock_reasons
 from rpnx.report.page.film import Film
 from rpnx.report.pictures.diagram import Diagram
 from rpnx.report.pictures.routing import Layout
-from rpnx.report.terminal import has_witness, marking_line
-from rpnx.report.words import counted
+from rpnx.report.remarks import has_witness, remarks_on
+from rpnx.report.terminal import marking_line
+from rpnx.report.words import counted, title_of
 from rpnx.runners.command import ToolError
 from rpnx.verify.results import Result
 
@@ -51,10 +52,20 @@ class Entry(NamedTuple):
         return ", ".join(nodes + ["moves tokens"] * bool(self.moved)) or "changes nothing"
 
 
-class Story(NamedTuple):
-    result: Result
-    trace: Trace
+class Heading(NamedTuple):
+    title: str
     witness: bool
+    remarks: list[str]
+    result: Result | None = None
+
+    @classmethod
+    def of(cls, model: Model, result: Result) -> Heading:
+        return cls(title_of(result.asked), has_witness(result), list(remarks_on(model, result)), result)
+
+
+class Story(NamedTuple):
+    heading: Heading
+    trace: Trace
     start: str
     entries: list[Entry]
     end: str
@@ -66,11 +77,10 @@ class Story(NamedTuple):
     """Why there is none."""
 
 
-def story(model: Model, result: Result, trace: Trace, arrange: Callable[[Diagram], Layout]) -> Story:
+def story(model: Model, heading: Heading, trace: Trace, arrange: Callable[[Diagram], Layout]) -> Story:
     told = Story(
-        result,
+        heading,
         trace,
-        has_witness(result),
         marking_line(model, trace.states[0]),
         list(_entries(model, trace)),
         marking_line(model, trace.states[-1]),

@@ -16,10 +16,10 @@ _MEGABYTES = 400
 
 
 def source(template: str, **values: object) -> str:
-    return render("rpnx.report.pictures", template, quoted=_quoted, **values)
+    return render("rpnx.report.pictures", template, quoted=quoted, **values)
 
 
-def _quoted(lines: Iterable[str], flush_left: bool = False) -> str:
+def quoted(lines: Iterable[str], flush_left: bool = False) -> str:
     """Printable lines as a label. Graphviz reads backslashes and entities even between quotes."""
     escaped = [line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines]
     return '"' + ("".join(f"{line}\\l" for line in escaped) if flush_left else "\\n".join(escaped)) + '"'

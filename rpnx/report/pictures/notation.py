@@ -10,8 +10,9 @@ from itertools import count
 from rpnx.frontends.formulas.formatting import format_formula, format_sum
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
-from rpnx.ir.net import Arc, Net, Place, Renew, Transition
+from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule
+from rpnx.ir.state import Structure, TransitionValue
 from rpnx.report.pictures.diagram import Diagram, Edge, Lines, Node, Role, wrapped
 
 SIGNS: dict[Role, str] = {"kept": "", "deleted": "− ", "created": "+ ", "forbidden": "¬ "}
@@ -20,12 +21,16 @@ _DOTS: tuple[Lines, ...] = ((), ("●",), ("●●",), ("●", "●●"), ("●�
 
 def place_node(key: str, title: str, place: Place, role: Role = "kept") -> Node:
     tokens = _DOTS[place.tokens] if place.tokens < len(_DOTS) else wrapped(str(place.tokens), 8, 3)
+    if place.drops_surplus:
+        tokens = wrapped(f"≥{place.tokens}", 8, 3) if place.tokens else ("any",)
     capacity = () if place.capacity is None else wrapped(f"K = {place.capacity}")
     return Node(key, "place", tokens, wrapped(SIGNS[role] + title) + capacity, role, place.position)
 
 
-def decorations(label: str, renew: Renew) -> Lines:
-    return (wrapped(f"“{label}”") if label else ()) + ((f"renew: {renew}",) if renew != "id" else ())
+def decorations(transition: Transition | TransitionValue) -> Lines:
+    _, label, renew, priority = transition.inscription
+    rank = wrapped(f"priority {priority}") if priority else ()
+    return (wrapped(f"“{label}”") if label else ()) + ((f"renew: {renew}",) if renew != "id" else ()) + rank
 
 
 def edges(transition: str, arcs: Iterable[Arc]) -> Iterator[Edge]:
@@ -49,16 +54,26 @@ def net_diagram(model: Model) -> Diagram:
     return _diagram(model.net, titles, model.net, "kept", _numbering())
 
 
+def structure_diagram(model: Model, structure: Structure) -> Diagram:
+    net = model.net_of(structure)
+    return _diagram(net, {place.id: place.name for place in net.places}, net, "kept", _numbering())
+
+
+def pattern_diagrams(pattern: Rule) -> dict[str, Diagram]:
+    return {"match" if title == "L" else title: part for title, part in rule_diagrams(pattern).items() if title != "R"}
+
+
 def rule_diagrams(rule: Rule) -> dict[str, Diagram]:
     """L, R and the NACs by their titles. Nodes that belong on the same spot have the same key."""
     places = {place.id: place for part in rule.parts for place in part.places}
     bearers = Counter(place.name for place in places.values())
     # A guard or an update calls a place by its id.
-    by_id = bool(rule_captions(rule))
+    by_id = rule.when != TRUE or bool(rule.updates or rule.written_guard)
     titles = {
         id_: f"{place.name}#{id_}" if id_ != place.name and (by_id or bearers[place.name] > 1) else place.name
         for id_, place in places.items()
     }
+    titles |= {id_: f"{id_}: {' or '.join(p.names) or 'any name'}" for id_, p in places.items() if p.names is not None}
     key = _numbering()
     parts = {
         "L": _diagram(rule.left, titles, rule.right, "deleted", key),
@@ -76,6 +91,7 @@ def rule_diagrams(rule: Rule) -> dict[str, Diagram]:
 def rule_captions(rule: Rule) -> Lines:
     guard = rule.written_guard or (format_formula(rule.when) if rule.when != TRUE else "")
     captions = [f"when {guard}"] if guard else []
+    captions += [f"priority {rule.priority}"] * bool(rule.priority)
     if rule.updates:
         captions.append("update " + ",  ".join(f"{place} := {format_sum(tokens)}" for place, tokens in rule.updates))
     return tuple(line for caption in captions for line in wrapped(caption, 90, 12))
@@ -123,7 +139,7 @@ def _diagram(net: Net, titles: Mapping[str, str], other: Net, role: Role, key: C
     for transition in net.transitions:
         tied = other.transition.get(transition.id)
         own: Role = "kept" if tied and replace(tied, arcs=transition.arcs) == transition else role
-        name, beside = wrapped(SIGNS[own] + transition.name), decorations(transition.label, transition.renew)
+        name, beside = wrapped(SIGNS[own] + transition.name), decorations(transition)
         nodes.append(Node(key(transition.id), "transition", name, beside, own, transition.position))
         stay = {arc._replace(place=key(arc.place)) for arc in tied.arcs} if tied and own == "kept" else set()
         for edge in edges(key(transition.id), (arc._replace(place=key(arc.place)) for arc in transition.arcs)):

@@ -49,7 +49,12 @@ class Section:
 def sheet(model: Model, net: bool, rules: Sequence[Rule], *, with_graphviz: bool) -> str:
     """Everything in it has its position if Graphviz may be asked, or if the editor has placed all nodes."""
     sections = [_section(f"net {model.name}", (), {"": notation.net_diagram(model)})] if net else []
-    sections += [_section(f"rule {r.name}", notation.rule_captions(r), notation.rule_diagrams(r)) for r in rules]
+    for rule in rules:
+        is_pattern = rule in model.patterns
+        parts = notation.pattern_diagrams(rule) if is_pattern else notation.rule_diagrams(rule)
+        sections.append(
+            _section(f"{'pattern' if is_pattern else 'rule'} {rule.name}", notation.rule_captions(rule), parts)
+        )
     groups = [[panel.diagram for panel in section.panels] for section in sections]
     diagrams = [diagram for group in groups for diagram in group]
     nodes, arcs = sum(len(diagram.nodes) for diagram in diagrams), sum(len(diagram.edges) for diagram in diagrams)

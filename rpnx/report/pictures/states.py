@@ -70,15 +70,19 @@ def _explore(model: Model) -> tuple[list[State], dict[_Arrow, dict[str, None]]]:
             if len(states) > MOST_STATES or steps > MOST_STEPS:
                 raise Unsupported(
                     f"the state graph has at least {counted(len(states), 'state')} and {counted(steps, 'step')}, which "
-                    f"is too large to draw (at most {MOST_STATES} states and {MOST_STEPS:,} steps); `rpnx states` "
-                    "counts the states, and `rpnx check --html FILE` shows a path through them"
+                    f"is too large to draw (at most {MOST_STATES} states and {MOST_STEPS:,} steps); -o FILE.dot "
+                    "or FILE.aut writes it at any size, and `rpnx check --html FILE` shows a path through it"
                 )
     return states, arrows
 
 
-def _marking(model: Model, state: State) -> Lines:
+def marking_text(model: Model, state: State) -> str:
     marked = (f"{n}·" * (n > 1) + model.place_title(place) for place, n in state.marking().items() if n)
-    return wrapped(", ".join(marked) or "no tokens", 24, _MOST_LISTED)
+    return ", ".join(marked) or "no tokens"
+
+
+def _marking(model: Model, state: State) -> Lines:
+    return wrapped(marking_text(model, state), 24, _MOST_LISTED)
 
 
 def _differences(model: Model, state: State) -> Iterator[str]:

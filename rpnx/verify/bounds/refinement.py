@@ -8,18 +8,23 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
-from rpnx.backends.contract import Answer, Query
+from rpnx.backends.contract import Answer, Logic, Query
 from rpnx.ir import formula as f
+from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds, Overflow, assuming
+from rpnx.ir.fairness import unfair_to
+from rpnx.ir.survey import Survey
 from rpnx.ir.trace import Path, Trace
 from rpnx.verify.bounds import growth
 from rpnx.verify.obligations import Obligation
 from rpnx.verify.results import Count, Ending, Run
 from rpnx.verify.running.checker_run import CheckerRun, OutOfTime
+from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.traces.refutation import always_part, refutation
-from rpnx.verify.traces.replay import ReplayError, replay, with_own_ids
+from rpnx.verify.traces.replay import ReplayError, replay_for_user
 
 _WITHIN_BOUNDS = f.Not(f.CutOff())
 _LEAST_REPLAY_SECONDS = 2.0
@@ -38,7 +43,7 @@ class _Case:
 
     def query(self, best: bool, limit: float) -> Query:
         asked = self.obligation
-        return Query(asked.logic, assuming(asked.formula, best), asked.title, limit - self.spent)
+        return Query(asked.logic, assuming(asked.formula, best), asked.title, limit - self.spent, asked.fair)
 
 
 def _stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
@@ -143,7 +148,7 @@ class Refinement:
         return self._ended(case, "replay", "its counterexample is a run of the model, but does not refute the property")
 
     def _counterexample(self, case: _Case, path: Path) -> Trace | None:
-        model, searched = self._prepared.model, self._prepared.searched
+        model, plain, searched = self._prepared.model, self._prepared.plain, self._prepared.searched
         began = time.monotonic()
         deadline = began + max(self._checker_run.seconds - case.spent, _LEAST_REPLAY_SECONDS)
 
@@ -151,9 +156,10 @@ class Refinement:
             self._checker_run.heed(deadline)
 
         try:
-            trace = replay(searched, path, spend)
-            if searched is not model:
-                trace = replay(model, with_own_ids(model, searched, trace, spend), spend)
+            trace = replay_for_user(model, plain, searched, path, spend)
+            if breach := unfair_to(model, case.obligation.fair, trace, spend):
+                name = breach.action if isinstance(breach.action, str) else breach.action.name
+                raise ReplayError(f"its loop is not fair to {name!r}")
             return refutation(model, case.obligation, trace, spend)
         finally:
             case.spent += time.monotonic() - began
@@ -168,18 +174,18 @@ class Refinement:
         return Run(name, stop, case.spent, reason, None, self._bounds, usage)
 
 
-def count(checker_run: CheckerRun) -> Count:
-    """The number of states, with bounds that grow until none can be passed."""
+def count(checker_run: CheckerRun, logic: Logic = "count") -> Count:
+    """The number of states, or a survey of them, with bounds that grow until none can be passed."""
     name, bounds = checker_run.backend.name, checker_run.prepared.first_bounds(checker_run.backend)
     spent, progress = 0.0, None
     while spent < checker_run.seconds:
-        ((_, answer, seconds),) = checker_run.ask(
-            bounds, [Query("count", title="states", seconds=checker_run.seconds - spent)]
-        )
+        query = Query(logic, title="states", seconds=checker_run.seconds - spent)
+        ((_, answer, seconds),) = checker_run.ask(bounds, [query])
         spent += seconds
         if answer.overflow is None:
             if answer.stop is None and answer.states is not None:
-                return Count(name, "done", spent, None, answer.states, bounds, checker_run.usage, answer.exact)
+                counted = Count(name, "done", spent, None, answer.states, bounds, checker_run.usage, answer.exact)
+                return _with_survey(counted, answer.survey, checker_run.prepared) if answer.survey else counted
             stop, reason = _stopped(answer, progress)
             return Count(name, stop, spent, reason, None, bounds, checker_run.usage)
         progress = growth.describe(answer.overflow, bounds)
@@ -188,3 +194,17 @@ def count(checker_run: CheckerRun) -> Count:
         checker_run.tell(progress)
         bounds = growth.grown(bounds, [answer.overflow.kind], ())
     return Count(name, "timeout", spent, f"the time limit was reached; {progress}", None, bounds, checker_run.usage)
+
+
+def _with_survey(counted: Count, survey: Survey[Path], prepared: PreparedModel) -> Count:
+    model, plain, searched = prepared.model, prepared.plain, prepared.searched
+    try:
+        traces = {flaw: replay_for_user(model, plain, searched, path) for flaw, path in survey.witnesses.items()}
+        if "deadlock" in traces and not semantics.is_deadlock(model, traces["deadlock"].states[-1]):
+            raise ReplayError("it ends in no deadlock")
+        if "unsafe" in traces and max(traces["unsafe"].states[-1].tokens, default=0) < 2:
+            raise ReplayError("it ends with no two tokens on a place")
+    except ReplayError as error:
+        return replace(counted, stop="replay", states=None, reason=f"its witness does not replay: {error}")
+    rules = frozenset(plain.rule[name].origin for name in survey.rules)
+    return replace(counted, survey=replace(cast("Survey[Trace]", survey), rules=rules, witnesses=traces))

@@ -47,7 +47,7 @@ def entrants(
         backends = [backend for backend in backends if backend.image]
         if all(map(prepared.missing, backends)):
             insist_on(prepared, [backend.name for backend in backends])
-    traits = traits_of(prepared.model, prepared.up_to_isomorphism)
+    traits = traits_of(prepared.plain, prepared.up_to_isomorphism)
     rated = [
         (max(strengths.chance(traits, logic) for logic in backend.logics & set(logics.values())), backend, strengths)
         for backend in backends

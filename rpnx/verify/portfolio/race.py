@@ -52,13 +52,13 @@ def race(
     line_up = _LineUp(_turns(entrants, settings, head_start))
     began = time.monotonic()
     with Crew(work, settings, kind) as crew:
-        while open_ and (line_up.waiting or crew.running):
+        while open_ and (line_up.waiting or crew.running) and time.monotonic() < settings.deadline:
             elapsed = time.monotonic() - began
             line_up.review(crew.running, open_, elapsed)
             if turn := line_up.next_turn(crew.running, elapsed):
                 if (keys := turn.keys & open_) and (left := settings.timeout - elapsed / len(attempts)) > 0:
                     crew.start(line_up.job_for(turn, keys), left)
-            elif done := crew.wait(line_up.next_due(elapsed) - elapsed):
+            elif done := crew.wait(min(line_up.next_due(elapsed), settings.deadline - began) - elapsed):
                 job, key, attempt = done
                 if key in open_:
                     attempts[key].append(attempt)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections import deque
 from collections.abc import Collection, Sequence
 
@@ -16,9 +17,9 @@ def run_all(
     attempts: dict[int, list[A]] = {key: [] for key in keys}
     waiting = deque(checkers)
     with Crew(work, settings, kind) as crew:
-        while waiting or crew.running:
+        while (waiting or crew.running) and (left := settings.deadline - time.monotonic()) > 0:
             if waiting and len(crew.running) < cores():
                 crew.start(Job(waiting.popleft(), set(keys), settings.memory), settings.timeout)
-            elif done := crew.wait():
+            elif done := crew.wait(left):
                 attempts[done[1]].append(done[2])
     return {key: sorted(found, key=lambda a: checkers.index(a.checker)) for key, found in attempts.items()}

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from rpnx.backends.contract import OUT_OF_MEMORY, Answer, Backend, Query, Task
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import InputError, Unsupported
-from rpnx.ir.formula import Formula
+from rpnx.ir.expansion import over_variants
+from rpnx.ir.formula import Fairness, Formula
 from rpnx.runners.command import Cancelled, ToolError
 from rpnx.runners.forked import inside
 from rpnx.verify.results import Usage
@@ -44,7 +45,20 @@ class CheckerRun:
             raise OutOfTime
 
     def ask(self, bounds: Bounds, queries: Sequence[Query]) -> Iterator[tuple[int, Answer, float]]:
-        """Each query's position, its answer and the time since the answer before. Whatever fails, all get one."""
+        """Each query's position, its answer and the time since the answer before. Whatever fails, all get one.
+
+        Those that read steps go apart, since they make the states of some checkers more, and those of others larger.
+        """
+        batches: dict[object, list[int]] = {}
+        for position, query in enumerate(queries):
+            batches.setdefault((query.reads_steps, query.fair), []).append(position)
+        for positions in batches.values():
+            batch = [
+                queries[n]._replace(formula=over_variants(queries[n].formula, self.prepared.plain)) for n in positions
+            ]
+            yield from ((positions[n], answer, seconds) for n, answer, seconds in self._ask_batch(bounds, batch))
+
+    def _ask_batch(self, bounds: Bounds, queries: Sequence[Query]) -> Iterator[tuple[int, Answer, float]]:
         waiting = dict.fromkeys(range(len(queries)))
         clock = time.monotonic()
         fallback = Answer(stop="error", reason=f"{self.backend.name} gave no answer")
@@ -79,9 +93,15 @@ class CheckerRun:
         deadline = began + sum(query.seconds for query in queries)
         inside.allow(began + longest - time.monotonic())
 
-        def lower(within: Bounds, formulas: Sequence[Formula], disabled: frozenset[str]) -> System:
+        def lower(
+            bounds: Bounds,
+            formulas: Sequence[Formula],
+            disabled: frozenset[str],
+            *,
+            fair: Sequence[Sequence[Fairness]] = (),
+        ) -> System:
             limit = min(deadline, time.monotonic() + longest)
-            return prepared.lowering.system(within, formulas, disabled, lambda: self.heed(limit))
+            return prepared.lowering.system(bounds, formulas, disabled, lambda: self.heed(limit), fair=fair)
 
         self.heed()
         options = settings.options.get(name, {})

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from rpnx import runners
 from rpnx.backends.contract import Backend
 from rpnx.ir.bounds import Bounds
+from rpnx.ir.expansion import expanded
 from rpnx.ir.formula import Formula
 from rpnx.ir.model import Model
 from rpnx.ir.net import kind_of
@@ -25,16 +26,17 @@ _SURVEY_WORK = 30_000
 
 
 class PreparedModel:
-    """`searched` is what the checkers see: it may have interchangeable places."""
+    """`plain` is the expanded model. The checkers see `searched`, which may also have interchangeable places."""
 
     def __init__(self, model: Model, settings: Settings, formulas: Sequence[Formula] | None = None) -> None:
         """Without `formulas` every state counts, so there is no reduction."""
-        self.model = self.searched = model
+        self.model = model
+        self.plain = self.searched = expanded(model, formulas or ())
         self.settings = settings
         self._runners: dict[str | None, Runner] = {None: runners.runner("local")}
         self.up_to_isomorphism = formulas is not None and "symmetry" not in settings.without
         if formulas is not None and self.up_to_isomorphism and settings.pool is None:
-            self.searched = _with_interchangeable_places(model, formulas)
+            self.searched = _with_interchangeable_places(self.plain, formulas)
         _ = self.searched.initial  # built here, it is built once for this process and all its children
 
     def runner(self, backend: Backend) -> Runner:

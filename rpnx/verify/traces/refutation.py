@@ -9,7 +9,8 @@ from rpnx.ir import semantics
 from rpnx.ir.bounds import assuming, holds_when_cut_off
 from rpnx.ir.budget import Spend
 from rpnx.ir.model import Model
-from rpnx.ir.state import State
+from rpnx.ir.state import State, Step
+from rpnx.ir.step_atoms import is_true_of
 from rpnx.ir.trace import Trace
 from rpnx.verify.obligations import Obligation
 from rpnx.verify.traces.replay import is_evident_deadlock
@@ -26,7 +27,7 @@ def always_part(formula: f.Formula) -> f.Formula | None:
 
 
 def refutation(model: Model, asked: Obligation, trace: Trace, spend: Spend | None = None) -> Trace | None:
-    """The trace, less what it does not need, if it is a counterexample; else None."""
+    """The trace, less what it does not need, if it refutes the formula, fairly or not; else None."""
     if asked.logic == "invariant":
         for length, state in enumerate(trace.states):
             if not semantics.holds(model, state, asked.formula, spend=spend):
@@ -46,7 +47,8 @@ def refutation(model: Model, asked: Obligation, trace: Trace, spend: Spend | Non
         states = [*states, None]
     loop = len(states) - 1 if trace.loop is None else trace.loop
     successors = [[position] for position in (*range(1, len(states)), loop)]
-    return None if _values(model, assuming(asked.formula, best=True), states, successors, spend)[0] else trace
+    formula = assuming(asked.formula, best=True)
+    return None if _values(model, formula, states, successors, spend, trace.steps)[0] else trace
 
 
 def _surely_holds(model: Model, start: State, formula: f.Formula, spend: Spend | None) -> bool:
@@ -75,8 +77,9 @@ def _values(
     states: Sequence[State | None],
     successors: Sequence[Sequence[int]],
     spend: Spend | None,
+    steps: Sequence[Step] = (),
 ) -> list[bool]:
-    """The formula's truth in each state of a graph. For LTL each state has one successor."""
+    """The formula's truth in each state of a graph. For LTL each has one successor, and the first have these steps."""
 
     def values(part: f.Formula, quantifier: Callable[[list[bool]], bool] = all) -> list[bool]:
         if f.is_state_formula(part):
@@ -84,6 +87,10 @@ def _values(
             return [
                 at_cut_off if state is None else semantics.holds(model, state, part, spend=spend) for state in states
             ]
+        if isinstance(part, f.StepAtom):
+            return [n < len(steps) and is_true_of(model, part, steps[n]) for n in range(len(states))]
+        if isinstance(part, f.Not):
+            return [not value for value in values(part.operand)]
         if isinstance(part, f.ForAll | f.Exists):
             return values(part.operand, all if isinstance(part, f.ForAll) else any)
         operands = [values(operand) for operand in part.operands]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from rpnx.ir import semantics
 from rpnx.ir.budget import Budget, Exhausted, Spend
 from rpnx.ir.errors import RpnxError
+from rpnx.ir.expansion import as_written
 from rpnx.ir.model import Model
 from rpnx.ir.state import Application, Firing, PlaceId, State, Step
 from rpnx.ir.trace import Path, Trace
@@ -31,6 +32,15 @@ def replay(model: Model, path: Path, spend: Spend = lambda _: None) -> Trace:
     if path.loop is not None and not (0 <= path.loop < len(steps) and states[path.loop] == states[-1]):
         raise ReplayError("its loop does not return to where it began")
     return Trace(tuple(states), tuple(steps), path.loop, is_evident_deadlock(model, states[-1]))
+
+
+def replay_for_user(model: Model, plain: Model, searched: Model, path: Path, spend: Spend = lambda _: None) -> Trace:
+    """The trace of the user's model that a path of the searched one stands for; see `PreparedModel`."""
+    if searched is not plain:
+        path = with_own_ids(plain, searched, replay(searched, path, spend), spend)
+    if plain is not model:
+        path = path._replace(hops=tuple(hop if isinstance(hop, State) else as_written(hop, plain) for hop in path.hops))
+    return replay(model, path, spend)
 
 
 def is_evident_deadlock(model: Model, state: State) -> bool:

@@ -9,6 +9,7 @@ from itertools import count, islice
 
 from rpnx.ir import semantics
 from rpnx.ir.budget import Budget, Exhausted
+from rpnx.ir.fairness import unfair_to
 from rpnx.ir.model import Model
 from rpnx.ir.state import State, Step
 from rpnx.ir.trace import Trace
@@ -87,8 +88,10 @@ class _Shortener:
         loop = trace.loop if trace.loop is None or trace.loop <= first else trace.loop - saved
         self.work -= len(states) * self.size // 10
         candidate = refutation(self.model, self.asked, Trace(states, steps, loop, trace.deadlock), self.spend)
-        self.trace = candidate or trace
-        return candidate is not None
+        if candidate is None or unfair_to(self.model, self.asked.fair, candidate, self.spend):
+            return False
+        self.trace = candidate
+        return True
 
     def _search(
         self, start: State, is_goal: Callable[[State], bool], estimate: Callable[[State], int], longest: int

@@ -45,5 +45,7 @@ class Simulation:
         steps: list[Step] = [Firing(t) for t in state.structure.copies if semantics.is_enabled(model, state, t)]
         for rule in model.rules:
             steps += islice(semantics.applications(model, state, rule), _MOST_MATCHES)
+        highest = max((semantics.priority_of(model, step) for step in steps), default=0)
+        steps = [step for step in steps if semantics.priority_of(model, step) == highest]
         # Of Python's random functions, only this one keeps its sequence from release to release.
         return steps[int(random.random() * len(steps))] if steps else None

@@ -8,7 +8,7 @@ import rpnx
 from rpnx import runners
 from rpnx.backends.builtin import BACKEND, SHALLOW, driver
 from rpnx.backends.contract import Query, Task
-from rpnx.frontends.families import mesh, philosophers, ring_r1, ring_r2, workers
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import Unsupported
@@ -40,7 +40,7 @@ def glance(model, *queries, **fields):
 
 @pytest.mark.parametrize("backend", [ask, glance])
 def test_all_logics_on_a_small_ring(backend):
-    model = ring_r1(3)
+    model = FAMILIES["ring-r1"](3)
     live, recurring, returning, count = backend(
         model, LIVE, query(model, "ltl", "X enabled"), query(model, "ctl", "AG EF t-enabled"), Query("count")
     )
@@ -68,26 +68,26 @@ def test_a_process_that_fails_gives_no_verdict():
 
 def test_symmetry_reduces_a_check_unless_it_is_switched_off_but_never_a_count():
     pytest.importorskip("pynauty")
-    assert [answer.states for answer in ask(mesh(3), LIVE, Query("count"))] == [36, 192]
-    assert ask(mesh(3), LIVE, disabled=frozenset({"symmetry"}))[0].states == 192
-    assert ask(mesh(3), Query("count"), options={"count": "up-to-isomorphism"})[0].states == 36
+    assert [answer.states for answer in ask(FAMILIES["mesh"](3), LIVE, Query("count"))] == [36, 192]
+    assert ask(FAMILIES["mesh"](3), LIVE, disabled=frozenset({"symmetry"}))[0].states == 192
+    assert ask(FAMILIES["mesh"](3), Query("count"), options={"count": "up-to-isomorphism"})[0].states == 36
 
 
 def test_without_nauty_it_checks_but_counts_no_classes(monkeypatch):
     monkeypatch.setattr(driver, "has_nauty", lambda: False)
-    assert ask(mesh(3), LIVE)[0].states == 192
+    assert ask(FAMILIES["mesh"](3), LIVE)[0].states == 192
     with pytest.raises(Unsupported, match="pip install pynauty"):
-        ask(mesh(3), Query("count"), options={"count": "up-to-isomorphism"})
+        ask(FAMILIES["mesh"](3), Query("count"), options={"count": "up-to-isomorphism"})
 
 
 def test_ten_philosophers_are_within_reach():
     pytest.importorskip("pynauty")
-    (result,) = rpnx.check(philosophers(10), ctl="AG EF applicable(join)", checkers="builtin").results
+    (result,) = rpnx.check(FAMILIES["philosophers"](10), ctl="AG EF applicable(join)", checkers="builtin").results
     assert (result.verdict, result.runs[0].states) == ("holds", 51)
 
 
 def test_a_glance_finds_a_deadlock_next_to_the_start_of_a_large_net():
-    assert [step.name for step in glance(ring_r1(10_000), LIVE)[0].path.hops] == ["r1"]
+    assert [step.name for step in glance(FAMILIES["ring-r1"](10_000), LIVE)[0].path.hops] == ["r1"]
 
 
 def test_a_glance_reaches_a_deep_violation_by_a_random_walk():
@@ -97,11 +97,17 @@ def test_a_glance_reaches_a_deep_violation_by_a_random_walk():
     assert sum(replay(model, answer.path).states[-1].tokens) == 40
 
 
-@pytest.mark.parametrize("model", [ring_r2(30), workers(20), mesh(300), ENDLESS], ids=lambda model: model.name)
+@pytest.mark.parametrize(
+    "model",
+    [FAMILIES["ring-r2"](30), FAMILIES["workers"](20), FAMILIES["mesh"](300), ENDLESS],
+    ids=lambda model: model.name,
+)
 def test_a_glance_never_says_holds_of_a_graph_that_it_has_not_seen(model):
     queries = LIVE, query(model, "ltl", "G F enabled"), query(model, "ctl", "AG EF enabled"), Query("count")
     assert {(answer.holds, answer.stop) for answer in glance(model, *queries)} == {(None, "incomplete")}
 
 
 def test_a_glance_counts_no_classes():
-    assert glance(ring_r1(3), Query("count"), options={"count": "up-to-isomorphism"})[0].stop == "incomplete"
+    assert (
+        glance(FAMILIES["ring-r1"](3), Query("count"), options={"count": "up-to-isomorphism"})[0].stop == "incomplete"
+    )

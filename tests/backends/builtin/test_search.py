@@ -11,7 +11,7 @@ from rpnx.backends.builtin.graph import Graph
 from rpnx.backends.builtin.reduction import symmetry_for
 from rpnx.backends.builtin.search import Search
 from rpnx.backends.contract import Query
-from rpnx.frontends.families import mesh, philosophers, ring_r2, workers
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds, Overflow, assuming
@@ -186,10 +186,13 @@ def test_it_counts_states_and_classes(case):
     ("model", "classes"),
     [
         # The sum over w workers and b <= w busy ones of the 7 - b + 1 ways to split the other jobs.
-        (workers(7), sum(8 - busy for hired in range(8) for busy in range(hired + 1))),
-        (mesh(3), 36),  # rooted digraphs on three nodes
-        (philosophers(7), 2 + 2 + 3 + 3 + 5 + 5),  # independent sets of the cycles, up to turning and mirroring
-        (ring_r2(5), 16),  # the 32 orientations as seen from the token, in mirror pairs
+        (FAMILIES["workers"](7), sum(8 - busy for hired in range(8) for busy in range(hired + 1))),
+        (FAMILIES["mesh"](3), 36),  # rooted digraphs on three nodes
+        (
+            FAMILIES["philosophers"](7),
+            2 + 2 + 3 + 3 + 5 + 5,
+        ),  # independent sets of the cycles, up to turning and mirroring
+        (FAMILIES["ring-r2"](5), 16),  # the 32 orientations as seen from the token, in mirror pairs
     ],
     ids=lambda value: getattr(value, "name", None),
 )
@@ -205,14 +208,16 @@ def tokens(*names, ids=()):
 
 
 def test_a_loop_that_permutes_places_is_unrolled():
-    ring = Model(ring_r2(5).net)
+    ring = Model(FAMILIES["ring-r2"](5).net)
     answer = search(ring, purpose="properties").answer(Query("ltl", f.Finally(f.Not(f.Enabled()))))
     assert (answer.states, len(answer.path.hops), answer.path.loop) == (1, 5, 0)
 
 
 def test_a_place_that_a_formula_names_by_id_keeps_its_identity():
     never = f.Compare(tokens(ids=("4",)), "==", f.Sum())
-    answer = search(Model(ring_r2(5).net), purpose="properties", formulas=[never]).answer(Query("invariant", never))
+    answer = search(Model(FAMILIES["ring-r2"](5).net), purpose="properties", formulas=[never]).answer(
+        Query("invariant", never)
+    )
     assert len(answer.path.hops) == 3
 
 
@@ -252,7 +257,7 @@ def test_a_net_that_only_grows_is_followed_past_the_size_that_is_labelled():
 
 def test_an_interrupted_search_goes_on_where_it_was():
     budget = Budget()
-    shared, interruptions = search(ring_r2(5), budget=budget), 0
+    shared, interruptions = search(FAMILIES["ring-r2"](5), budget=budget), 0
     while True:
         budget.left = 1000
         try:

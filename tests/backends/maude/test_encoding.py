@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import rpnx
 from rpnx.backends.contract import Query
-from rpnx.frontends import families
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds, Overflow, assuming
@@ -28,10 +28,10 @@ def move(id_, source, target, name="", **decorations):
 @pytest.mark.parametrize(
     ("model", "states"),
     [
-        (families.ring_r1(23), 46),
-        (families.ring_r2(6), 384),
-        (families.mesh(3), 192),
-        (families.production_line(3), 350),
+        (FAMILIES["ring-r1"](23), 46),
+        (FAMILIES["ring-r2"](6), 384),
+        (FAMILIES["mesh"](3), 192),
+        (FAMILIES["production-line"](3), 350),
         (Model(Net()), 1),
     ],
     ids=lambda value: getattr(value, "name", ""),
@@ -41,7 +41,7 @@ def test_known_state_counts(model, states, without, either_maude):
 
 
 @pytest.mark.parametrize("shared", [None, frozenset(), "all"], ids=["own", "shared", "preloaded"])
-@pytest.mark.parametrize("model", [families.philosophers(3), families.workers(3)], ids=lambda model: model.name)
+@pytest.mark.parametrize("model", [FAMILIES["philosophers"](3), FAMILIES["workers"](3)], ids=lambda model: model.name)
 def test_pools_hand_out_the_ids_of_the_reference(model, shared):
     model = replace(model, interchangeable=frozenset(model.net.place) if shared == "all" else shared)
     assert ask(model, COUNT)[0].states == len(reachable(model, 1000))

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from rpnx.frontends import families
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from tests.backends.maude.asking import COUNT, ask, query
 
-RING = families.ring_r2(3)
+RING = FAMILIES["ring-r2"](3)
 QUERIES = [
     query(RING, "invariant", "enabled"),
     query(RING, "invariant", "tokens(#2) == 0"),

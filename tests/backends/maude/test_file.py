@@ -8,7 +8,7 @@ import pytest
 import rpnx
 from rpnx.backends.contract import Query, Task
 from rpnx.backends.maude import emit
-from rpnx.frontends import families
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
@@ -91,7 +91,7 @@ def test_reachable_takes_ids_that_are_no_numbers_and_places_that_are_counters():
 
 
 def test_without_bounds_there_is_no_cut_off():
-    model = families.workers(2)
+    model = FAMILIES["workers"](2)
     assert "CutOff" not in rpnx.translate(model, "maude")
     assert "CutOff" in rpnx.translate(model, "maude", pool=1)
 
@@ -115,6 +115,8 @@ def test_names_stay_names(without, either_maude):
 
 @pytest.mark.parametrize("rules", [True, False])
 def test_the_text_grows_linearly_and_loads(rules):
-    small, large = (rpnx.translate(m if rules else Model(m.net), "maude") for m in map(families.ring_r1, (100, 1000)))
+    small, large = (
+        rpnx.translate(m if rules else Model(m.net), "maude") for m in map(FAMILIES["ring-r1"], (100, 1000))
+    )
     assert len(large) < 15 * len(small)
     assert ("Solution 1" if rules else "No solution") in by_hand(large)

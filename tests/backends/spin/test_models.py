@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import rpnx
 from rpnx.backends.contract import Query
 from rpnx.backends.spin import emit
-from rpnx.frontends.families import ring_r2
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
@@ -51,7 +51,7 @@ def test_names_stay_names():
 
 @pytest.mark.parametrize("disabled", [frozenset(), frozenset({"tuning"})])
 def test_the_ring_has_all_its_states_with_and_without_tuning(disabled):
-    count, live = ask(model_task(ring_r2(9), COUNT, DEADLOCK_FREE, disabled=disabled))
+    count, live = ask(model_task(FAMILIES["ring-r2"](9), COUNT, DEADLOCK_FREE, disabled=disabled))
     assert (count.states, live.holds) == (9 * 2**9, True)
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import rpnx
 from rpnx.backends.contract import Query
 from rpnx.backends.spin import emit
-from rpnx.frontends.families import ring_r2
+from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.bounds import Bounds, Overflow, assuming, pool_overflow
@@ -238,7 +238,7 @@ def test_slots_are_chosen_where_listing_would_be_large():
     assert "wrapped" in emit(model_task(philosophers(4), COUNT))
     assert "wrapped" in rpnx.translate(workers, "spin", options=SLOTS)
     assert "wrapped" not in rpnx.translate(workers, "spin")
-    assert "wrapped" not in emit(model_task(ring_r2(200), COUNT))
+    assert "wrapped" not in emit(model_task(FAMILIES["ring-r2"](200), COUNT))
 
 
 def test_a_rule_that_is_too_long_for_loops_is_listed_after_all():

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "report.h"
+#include "steps.h"
 
 /* Each place that a wiring names has a sort to itself. Within a group, they may stand in any order. */
 static bool has_wiring(const Structure *structure, const Row *row, const Index *sorts)
@@ -104,9 +105,10 @@ Tokens sum_value(Walker *walker, Index sum, const Index *match)
     return total >= UNLIMITED ? UNLIMITED : total <= -UNLIMITED ? -UNLIMITED : (Tokens)total;
 }
 
-static bool any_marked(const uint64_t *marks, Span among, uint64_t visit)
+/* `ranks` is NULL where priorities play no part. */
+static bool any_marked(const Walker *walker, const uint64_t *visits, const Index *ranks, Span among)
 {
-    while (among.at < among.end && marks[*among.at] != visit)
+    while (among.at < among.end && (visits[*among.at] != walker->visit || (ranks && ranks[*among.at] != walker->rank)))
         among.at++;
     return among.at < among.end;
 }
@@ -116,7 +118,7 @@ bool formula_holds(Walker *walker, Index formula, const Index *match)
     const Operator operator = model.formulas[formula].operator;
     const Range range = model.formulas[formula].operands;
     Span operands = {model.lists + range.first, model.lists + range.first + range.count};
-    const bool is_cut_off = walker->structure_number == NONE;
+    const bool is_cut_off = walker->structure_number == NONE, is_ranked = model.has_priorities && !match;
     if (is_cut_off && operator >= AT_MOST_ZERO)
         return operator == CUT_OFF;
     switch (operator) {
@@ -134,11 +136,13 @@ bool formula_holds(Walker *walker, Index formula, const Index *match)
     case IS_ZERO:
         return sum_value(walker, *operands.at, match) == 0;
     case FIREABLE:
-        return any_marked(walker->fireable, operands, walker->visit);
+        return any_marked(walker, walker->fireable, is_ranked ? model.ranks : NULL, operands);
     case APPLICABLE:
-        return any_marked(walker->applicable, operands, walker->visit);
+        return any_marked(walker, walker->applicable, is_ranked ? model.ranks + FIRST_RULE_MARK : NULL, operands);
+    case MATCHES:
+        return pattern_matches(walker, *operands.at);
     case ANY_FIREABLE:
-        return walker->any_fireable;
+        return is_ranked ? walker->steps.size && !walker->steps.at[0].rule : walker->any_fireable;
     case ANY_STEP:
         return walker->steps.size > 0;
     default:

@@ -7,7 +7,8 @@
 /* For each row of the walker's structure, its wiring or NONE. NULL if no formula names a transition by its id. */
 const Index *wirings_for(Walker *walker);
 
-/* `match` is needed for a rule's guard and updates. A sum past UNLIMITED, of either sign, is given as that. */
+/* `match` is needed for a rule's guard and updates, which ignore priorities.
+ * A sum past UNLIMITED, of either sign, is given as that. */
 Tokens sum_value(Walker *walker, Index sum, const Index *match);
 bool formula_holds(Walker *walker, Index formula, const Index *match);
 

@@ -71,7 +71,7 @@ Target catalogue_add(Draft *draft, Arenas *arenas)
     return target;
 }
 
-Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Arenas *arenas)
+Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Index *carried, Arenas *arenas)
 {
     Arena *scratch = &arenas->scratch, before = *scratch;
     const size_t places = structure->places.size;
@@ -81,8 +81,30 @@ Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Arenas *a
     const Tokens *old = memcpy(TAKE(scratch, Tokens, places), tokens, places * sizeof *tokens);
     for (size_t place = 0; place < places; place++)
         tokens[place] = old[order[place]];
+    if (carried) {
+        const size_t fixed = model.fixed_places;
+        const Index *held = memcpy(TAKE(scratch, Index, places - fixed), carried, (places - fixed) * sizeof *carried);
+        for (size_t place = fixed; place < places; place++)
+            carried[place - fixed] = held[order[place] - fixed];
+    }
     arena_rewind(scratch, before);
     return number;
+}
+
+size_t catalogue_count(Structure *spare, Arena *scratch)
+{
+    size_t count = 0;
+    for (Index number = 0; number < structures.size; number++) {
+        const Arena before = *scratch;
+        Index unmarked = number;
+        if (catalogue_symmetry(number) == &tangled) {
+            catalogue_read(number, spare);
+            unmarked = store_find(&structures, structure_key(spare, label_structure(spare, NULL, scratch).order, scratch));
+        }
+        count += unmarked == number;
+        arena_rewind(scratch, before);
+    }
+    return count;
 }
 
 void catalogue_read(Index number, Structure *structure)

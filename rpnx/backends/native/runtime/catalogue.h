@@ -27,8 +27,12 @@ bool catalogue_is_untidy(void);
 /* The sources of the result are in the draft, which is of no other use afterwards. */
 Target catalogue_add(Draft *draft, Arenas *arenas);
 
-/* For a tangled structure: the number of the form that goes with this marking, which is rearranged to fit it. */
-Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Arenas *arenas);
+/* For a tangled structure: the number of the form that goes with this marking, which is rearranged to fit it.
+ * So is `carried`, as in `symmetry_settle`. */
+Index catalogue_add_marked(const Structure *structure, Tokens *tokens, Index *carried, Arenas *arenas);
+
+/* The forms of a tangled structure count as one. */
+size_t catalogue_count(Structure *spare, Arena *scratch);
 
 void catalogue_read(Index number, Structure *structure);
 const Symmetry *catalogue_symmetry(Index number);

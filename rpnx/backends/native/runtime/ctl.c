@@ -128,7 +128,7 @@ static void print_way_to_failure(Round *round, Index always)
         length++;
     for (size_t position = length; position--; state = parents[state])
         queue[position] = state;
-    walker_print_path(space_walker(0), queue, length, NONE);
+    walker_print_path(space_walker(0), queue, NULL, length, NONE);
     release(good);
     release(queue);
     release(parents);
@@ -152,7 +152,7 @@ void search_ctl(Index *queries, size_t count, double seconds)
     report_work(queries, count, seconds);
     /* A round looks at every state that is known, so it is not worth having for a small share of them. */
     for (size_t size = FIRST_ROUND + space_size() / ROUND_GROWTH; count; size *= ROUND_GROWTH) {
-        Round round = {.is_complete = graph_grow(size)};
+        Round round = {.is_complete = graph_grow(size, NULL)};
         round.states = space_size();
         for (size_t n = 0; n < count;) {
             if (!settle_ctl(&round, queries[n])) {

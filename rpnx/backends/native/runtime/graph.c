@@ -10,6 +10,7 @@ static struct {
     _Alignas(64) Arena arena;
 } graph_memory[MOST_THREADS];
 static State all_expanded_below;
+static Onlooker *present_onlooker;
 
 const Expansion *graph_find(State state)
 {
@@ -24,14 +25,18 @@ static bool is_expanded(State state)
 static bool record_expansion(Walker *walker, State state, unsigned thread)
 {
     const Span successors = walker_successors(walker);
-    const size_t count = (size_t)(successors.end - successors.at), label_words = (model.labels.count + 31) / 32;
-    Expansion *expansion = arena_take(&graph_memory[thread].arena, (1 + count + label_words) * sizeof(Index));
+    const size_t count = (size_t)(successors.end - successors.at);
+    const size_t words = 1 + count + label_words(), deed_bytes = model.records_deeds ? count * sizeof(Deed) : 0;
+    Expansion *expansion = arena_take(&graph_memory[thread].arena, words * sizeof(Index) + deed_bytes);
     expansion->count = (Index)count;
     memcpy(expansion->words, successors.at, count * sizeof(Index));
-    Index *labels = memset(expansion->words + count, 0, label_words * sizeof(Index));
+    Index *labels = memset(expansion->words + count, 0, label_words() * sizeof(Index));
+    memcpy(labels + label_words(), walker_deeds(walker), deed_bytes);
     for (Index label = 0; label < model.labels.count; label++)
         labels[label / 32] |= (Index)walker_holds(walker, model.lists[model.labels.first + label]) << label % 32;
     *CELL(&expansions, const Expansion *, state) = expansion;
+    if (present_onlooker)
+        present_onlooker(walker, state, thread);
     return true;
 }
 
@@ -45,8 +50,9 @@ const Expansion *graph_expand(State state)
     return graph_find(state);
 }
 
-bool graph_grow(size_t states)
+bool graph_grow(size_t states, Onlooker *onlooker)
 {
+    present_onlooker = onlooker;
     const Visitor visitor = {.visit = record_expansion, .is_done = is_expanded};
     while (all_expanded_below < states && all_expanded_below < space_size()) {
         const State end = (State)(states < space_size() ? states : space_size());

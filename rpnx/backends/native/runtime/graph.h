@@ -4,7 +4,7 @@
 
 #include "space.h"
 
-/* The successors, then a bit for each of the model's labels. */
+/* The successors, then a bit for each of the model's labels, then the deeds if they are recorded. */
 typedef struct {
     Index count;
     Index words[];
@@ -15,8 +15,11 @@ const Expansion *graph_find(State state);
 
 const Expansion *graph_expand(State state);
 
+/* Called from many threads, with the walker at a state that has just been expanded. */
+typedef void Onlooker(Walker *walker, State state, unsigned thread);
+
 /* Expands the states below this number on every core. Returns whether that has completed the graph. */
-bool graph_grow(size_t states);
+bool graph_grow(size_t states, Onlooker *onlooker);
 
 static inline Span successors_in(const Expansion *expansion)
 {
@@ -26,6 +29,16 @@ static inline Span successors_in(const Expansion *expansion)
 static inline bool has_label(const Expansion *expansion, Index label)
 {
     return expansion->words[expansion->count + label / 32] >> label % 32 & 1;
+}
+
+static inline size_t label_words(void)
+{
+    return (model.labels.count + 31) / 32;
+}
+
+static inline const Deed *deeds_in(const Expansion *expansion)
+{
+    return (const Deed *)(expansion->words + expansion->count + label_words());
 }
 
 /* Temporal searches look at the graph in rounds, each with so many times more states than the last. */

@@ -55,18 +55,6 @@ static bool count_nearby(Walker *walker, State state, unsigned thread)
     return true;
 }
 
-static void print_way_to(State state)
-{
-    size_t length = 0;
-    for (State on = state; on != NONE; on = space_parent(on))
-        length++;
-    State *path = allocate(length, sizeof *path);
-    for (size_t position = length; position--; state = space_parent(state))
-        path[position] = state;
-    walker_print_path(space_walker(0), path, length, NONE);
-    release(path);
-}
-
 static bool report_failures(void)
 {
     size_t kept = 0;
@@ -76,7 +64,7 @@ static bool report_failures(void)
             continue;
         }
         begin_answer(open_queries[n], "fails");
-        print_way_to(failures[open_queries[n]]);
+        walker_print_way_to(space_walker(0), failures[open_queries[n]]);
         end_answer();
     }
     return (open_count = kept) > 0;

@@ -34,6 +34,8 @@ static void *answer_queries(void *argument)
     Index *queries = allocate(model.query_count, sizeof *queries);
     size_t count;
     space_open(request->threads);
+    if (asked_of(request, SURVEY, SURVEY, queries))
+        search_survey(*queries, request->seconds);
     if ((count = asked_of(request, COUNT, INVARIANT, queries)))
         search_breadth_first(queries, count, request->seconds);
     if ((count = asked_of(request, CTL, CTL, queries)))

@@ -172,12 +172,13 @@ static Outlook *new_outlook(Walker *walker)
 {
     const Structure *structure = &walker->structure;
     const int64_t fuel = LEAST_FUEL + FUEL_PER_NODE * (int64_t)(structure->places.size + structure->ends.size);
-    Outlook *outlook = take_for_outlook(walker, sizeof(Outlook) + model.rule_count * sizeof(Matches));
+    const Index rules = model.rule_count + model.pattern_count;
+    Outlook *outlook = take_for_outlook(walker, sizeof(Outlook) + rules * sizeof(Matches));
     outlook->older = walker->own_outlooks;
     outlook->structure = walker->structure_number;
     outlook->renewals = room_for_renewals(walker);
     walker->own_outlooks = outlook;
-    for (Index rule = 0; rule < model.rule_count; rule++) {
+    for (Index rule = 0; rule < rules; rule++) {
         const Index count = run_plan(walker, &model.rules[rule], NULL, fuel);
         const size_t bytes = count == NONE ? 0 : walker->found_matches.size;
         char *kept = memcpy(take_for_outlook(walker, bytes), walker->found_matches.at, bytes);

@@ -59,7 +59,10 @@ typedef struct {
 } Place;
 
 /* Transitions are tallied by their table, and also by their wiring, which is what an id in a formula stands for.
- * Tally t is table t, and tally `table_count + w` is wiring w. */
+ * Tally t is table t, and tally `table_count + w` is wiring w.
+ *
+ * A step's mark is all that a formula can know of it: the tally of its wiring or else of its table, or for rule r
+ * `table_count + wiring_count + r`. */
 typedef enum { TOKENS_OF_SORT, PLACES_OF_SORT, COPIES_OF_TALLY, TOKENS_MATCHED } Quantity;
 
 typedef struct {
@@ -82,12 +85,14 @@ typedef enum {
     EXISTS_NEXT,
     EXISTS_UNTIL,
     ALWAYS_UNTIL,
-    /* These are atoms, and their operands are sums, tallies, rules and positions in `labels`. */
+    /* These are atoms, and their operands are sums, tallies, rules, patterns, positions in `labels` and marks. */
     AT_MOST_ZERO,
     IS_ZERO,
     FIREABLE,
     APPLICABLE,
+    MATCHES,
     LABELLED,
+    TAKEN,
     ANY_FIREABLE,
     ANY_STEP,
     CUT_OFF
@@ -121,7 +126,7 @@ typedef struct {
     bool may_forbid;
 } Outcome;
 
-/* A rule numbers its places: first those of L, then the created ones. */
+/* A rule numbers its places: first those of L, then the created ones. The named patterns follow the rules. */
 typedef struct {
     const char *name;
     Plan *plan;
@@ -133,24 +138,31 @@ typedef struct {
 } Rule;
 
 typedef struct {
-    Range moves; /* in lists, pairs of a formula over labels and the next automaton state */
+    Range moves; /* in lists, three for each: a formula over labels, the next state, and whether it reads a mark */
     bool accepting;
 } AutomatonState;
 
-typedef enum { COUNT, INVARIANT, CTL, LTL } Logic;
+typedef enum { COUNT, INVARIANT, CTL, LTL, SURVEY } Logic;
+typedef enum { UNFAIR, WEAK, STRONG } Strength;
 
 typedef struct {
     const char *title;
     Logic logic;
     Index formula;   /* a state formula, or for CTL one over labels */
     Index always;    /* the f of a CTL formula AG f, which has a trace */
-    Range automaton; /* of the negated LTL formula */
+    Range automaton; /* of the negated LTL formula; for a survey, one that accepts everything */
+    /* In lists. For LTL with fairness, the strength of each mark. For a survey, a number for the name of each table,
+     * and before those how many names the initial net has, which are the first. */
+    Range per_mark;
 } Query;
 
 typedef struct {
     bool up_to_isomorphism;
+    bool has_priorities;
+    bool records_deeds;  /* it matters which step leads from a state to the next */
+    bool follows_places; /* and also where it takes each place */
     Tokens most_tokens; /* a step that raises a place above this is cut off */
-    Index kind_count, sort_count, table_count, wiring_count, rule_count, query_count;
+    Index kind_count, sort_count, table_count, wiring_count, rule_count, pattern_count, query_count;
     Index largest_pattern; /* in places or rows */
     /* So many places are never deleted and have a sort to themselves. They come first in every structure. */
     Index fixed_places;
@@ -167,6 +179,8 @@ typedef struct {
     const Row *rows;
     const FixedRow *fixed_rows;
     const Index *wirings; /* for each, where in lists the sorts of its places begin */
+    const Index *ranks;   /* of each mark's priority, from 0 for the highest */
+    const Index *kin;     /* for each table and then each rule, the first that is the same action on the same places */
     const Term *terms;
     const Sum *sums;
     const Formula *formulas;
@@ -179,6 +193,9 @@ typedef struct {
 } Model;
 
 extern const Model model;
+
+#define FIRST_RULE_MARK (model.table_count + model.wiring_count)
+#define MARK_COUNT (FIRST_RULE_MARK + model.rule_count)
 
 /* What search plans are written in. */
 

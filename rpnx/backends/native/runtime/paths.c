@@ -2,8 +2,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "labelling.h"
-#include "sorting.h"
 #include "states.h"
 #include "successor.h"
 
@@ -13,32 +11,17 @@ static void print_numbers(const Index *numbers, size_t count)
         printf(" %u", numbers[n]);
 }
 
-static const Index *canonical_places(Walker *walker, Index structure, const Tokens *tokens)
-{
-    catalogue_read(structure, &walker->tangled_structure);
-    return label_structure(&walker->tangled_structure, tokens, &walker->for_state).order;
-}
-
 /* For each place that is not fixed, where it was before the step. Nothing if all have stayed. */
-static void print_sources(Walker *walker, Successor rough, size_t before_and_created)
+static void print_sources(Walker *walker, Successor successor, size_t before_and_created)
 {
-    const size_t places = walker->next.size, bytes = places * sizeof(Tokens);
-    const Index fixed = model.fixed_places;
-    const Tokens *before = memcpy(TAKE(&walker->for_state, Tokens, places), walker->next.at, bytes);
-    Successor settled = rough;
-    settle_successor(walker, &settled);
-    const bool was_moved = settled.structure != rough.structure || memcmp(before, walker->next.at, bytes);
-    if (!was_moved && !rough.sources && places == before_and_created)
+    const Index fixed = model.fixed_places, *sources = settle_with_sources(walker, &successor);
+    Index place = fixed;
+    while (place < walker->next.size && sources[place - fixed] == place)
+        place++;
+    if (place == before_and_created)
         return;
-    Index *sources = TAKE(&walker->for_state, Index, places);
-    const Index *from = was_moved ? canonical_places(walker, rough.structure, before) : NULL;
-    const Index *to = was_moved ? canonical_places(walker, settled.structure, walker->next.at) : NULL;
-    for (Index rank = fixed; rank < places; rank++) {
-        const Index place = from ? from[rank] : rank;
-        sources[to ? to[rank] : rank] = rough.sources ? rough.sources[place - fixed] : place;
-    }
     printf("places");
-    print_numbers(sources + fixed, places - fixed);
+    print_numbers(sources, walker->next.size - fixed);
     printf("\n");
 }
 
@@ -46,7 +29,7 @@ static const Step *step_to(Walker *walker, State wanted)
 {
     for (const Step *step = walker->steps.at; step < walker->steps.at + walker->steps.size; step++) {
         Successor successor = take_step(walker, step);
-        settle_successor(walker, &successor);
+        settle_successor(walker, &successor, NULL);
         queue_successor(walker, &successor);
         const State reached = store_find(&state_store, pending_key(walker, 0));
         walker->pending.size = walker->pending_bytes.size = 0;
@@ -56,7 +39,7 @@ static const Step *step_to(Walker *walker, State wanted)
     abort();
 }
 
-static void print_step(Walker *walker, State from, State to)
+static void print_step(Walker *walker, State from, Index edge, State to)
 {
     const uint8_t *key = store_bytes(&state_store, to);
     if (read_structure_number(&key) == NONE) {
@@ -68,7 +51,7 @@ static void print_step(Walker *walker, State from, State to)
         return;
     }
     walker_visit(walker, from);
-    const Step *step = step_to(walker, to);
+    const Step *step = edge == NONE ? step_to(walker, to) : &walker->steps.at[edge];
     if (step->rule)
         printf("apply %u", (Index)(step->rule - model.rules));
     else
@@ -78,13 +61,25 @@ static void print_step(Walker *walker, State from, State to)
     print_sources(walker, take_step(walker, step), walker->tokens.size + (step->rule ? step->rule->created.count : 0));
 }
 
-void walker_print_path(Walker *walker, const State *states, size_t count, Index loop)
+void walker_print_path(Walker *walker, const State *states, const Index *edges, size_t count, Index loop)
 {
     printf("start\n");
     print_sources(walker, initial_successor(walker), model.initial_places);
     for (size_t position = 0; position + 1 < count; position++) {
         if (position == loop)
             printf("loop\n");
-        print_step(walker, states[position], states[position + 1]);
+        print_step(walker, states[position], edges ? edges[position] : NONE, states[position + 1]);
     }
+}
+
+void walker_print_way_to(Walker *walker, State state)
+{
+    size_t length = 0;
+    for (State on = state; on != NONE; on = space_parent(on))
+        length++;
+    State *path = allocate(length, sizeof *path);
+    for (size_t position = length; position--; state = space_parent(state))
+        path[position] = state;
+    walker_print_path(walker, path, NULL, length, NONE);
+    release(path);
 }

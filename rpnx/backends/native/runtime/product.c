@@ -2,7 +2,8 @@
 
 enum { PAGE_BITS = 10 };
 
-static bool guard_holds(Index formula, const Expansion *expansion)
+/* The mark is that of the step which is taken, or NONE. */
+static bool guard_holds(Index formula, const Expansion *expansion, Index mark)
 {
     const Operator operator = model.formulas[formula].operator;
     const Range range = model.formulas[formula].operands;
@@ -10,8 +11,9 @@ static bool guard_holds(Index formula, const Expansion *expansion)
     if (operator == LABELLED)
         return has_label(expansion, *operand);
     if (operator == NOT)
-        return !guard_holds(*operand, expansion);
-    while (operand < end && guard_holds(*operand, expansion) == (operator == ALL_OF))
+        return !guard_holds(*operand, expansion, mark);
+    while (operand < end &&
+           (operator == TAKEN ? *operand == mark : guard_holds(*operand, expansion, mark)) == (operator == ALL_OF))
         operand++;
     return (operand == end) == (operator == ALL_OF);
 }
@@ -20,15 +22,32 @@ bool product_next(Range automaton, Cursor *cursor, Node *next)
 {
     const Expansion *expansion = graph_find(cursor->node.state);
     const Range moves = model.automaton_states[automaton.first + cursor->node.phase].moves;
-    for (; cursor->move < moves.count; cursor->move += 2, cursor->successor = 0) {
-        const Index *move = model.lists + moves.first + cursor->move;
-        if (cursor->successor ? cursor->successor < expansion->count : guard_holds(move[0], expansion)) {
-            *next = (Node){expansion->count ? expansion->words[cursor->successor] : cursor->node.state, move[1]};
-            cursor->successor++;
-            return true;
+    const Index count = expansion->count;
+    for (; cursor->move < moves.count; cursor->move += 3, cursor->successor = 0) {
+        const Index *move = model.lists + moves.first + cursor->move, guard = move[0];
+        Index at = cursor->successor;
+        if (count && move[2]) {
+            while (at < count && !guard_holds(guard, expansion, deeds_in(expansion)[at].mark))
+                at++;
+            if (at == count)
+                continue;
+        } else if (at ? at >= count : !guard_holds(guard, expansion, NONE)) {
+            continue;
         }
+        *next = (Node){count ? expansion->words[at] : cursor->node.state, move[1]};
+        cursor->successor = at + 1;
+        return true;
     }
     return false;
+}
+
+void reverse_hops(Hops *hops, size_t first)
+{
+    for (size_t last = hops->size; first + 1 < last; first++) {
+        const Hop held = hops->at[first];
+        hops->at[first] = hops->at[--last];
+        hops->at[last] = held;
+    }
 }
 
 void *node_map_at(NodeMap *map, Node node, size_t size)

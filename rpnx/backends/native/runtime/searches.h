@@ -7,6 +7,9 @@
 /* Invariants and counts. It must be the first search of the process. */
 void search_breadth_first(Index *queries, size_t count, double seconds);
 
+/* The same goes for this. */
+void search_survey(Index query, double seconds);
+
 void search_ctl(Index *queries, size_t count, double seconds);
 void search_ltl(Index query, double seconds);
 

@@ -1,6 +1,7 @@
 #include "space.h"
 
 #include "atoms.h"
+#include "deeds.h"
 #include "matching.h"
 #include "packing.h"
 #include "report.h"
@@ -20,6 +21,7 @@ static Walker *new_walker(void)
     const size_t tallies = (size_t)model.table_count + model.wiring_count;
     Walker *walker = allocate(1, sizeof *walker);
     walker->prepared_structure = NONE;
+    RESERVE(walker->steps, 0);
     walker->fireable = allocate(tallies, sizeof(uint64_t));
     walker->applicable = allocate(model.rule_count, sizeof(uint64_t));
     walker->tokens_of_sort = allocate(model.sort_count, sizeof(Tokens));
@@ -38,19 +40,16 @@ static void store_pending(Walker *walker, State parent)
     walker->pending.size = walker->pending_bytes.size = 0;
 }
 
-static void add_successor(Walker *walker, Successor successor)
-{
-    settle_successor(walker, &successor);
-    queue_successor(walker, &successor);
-}
-
 void space_open(unsigned threads)
 {
     walker_count = threads;
     store_open(&state_store, threads);
     catalogue_open(threads);
     Walker *walker = space_walker(0);
-    add_successor(walker, initial_successor(walker));
+    deeds_open(walker, threads);
+    Successor initial = initial_successor(walker);
+    settle_successor(walker, &initial, NULL);
+    queue_successor(walker, &initial);
     store_pending(walker, NONE);
 }
 
@@ -82,13 +81,14 @@ Index space_locality(State state)
 
 bool space_needs_rest(void)
 {
-    return outlooks_are_over_budget() || state_store.untidy || catalogue_is_untidy();
+    return outlooks_are_over_budget() || state_store.untidy || catalogue_is_untidy() || deeds_are_untidy();
 }
 
 void space_rest(void)
 {
     store_tidy(&state_store);
     catalogue_tidy();
+    deeds_tidy();
     tidy_outlooks(walkers, walker_count);
 }
 
@@ -146,11 +146,41 @@ bool walker_holds(Walker *walker, Index formula)
 Span walker_successors(Walker *walker)
 {
     RESIZE(walker->successors, 0);
-    for (size_t step = 0; step < walker->steps.size; step++) {
-        add_successor(walker, take_step(walker, &walker->steps.at[step]));
+    RESIZE(walker->deeds, 0);
+    for (const Step *step = walker->steps.at, *end = step + walker->steps.size; step < end; step++) {
+        Successor successor = take_step(walker, step);
+        if (model.records_deeds)
+            settle_with_deed(walker, step, &successor);
+        else
+            settle_successor(walker, &successor, NULL);
+        queue_successor(walker, &successor);
         if (walker->pending.size == BATCH)
             store_pending(walker, walker->state);
     }
     store_pending(walker, walker->state);
     return (Span){walker->successors.at, walker->successors.at + walker->successors.size};
+}
+
+Tokens walker_note_peaks(const Walker *walker, Tokens *peaks)
+{
+    Tokens most = 0;
+    for (size_t place = 0; place < walker->tokens.size; place++) {
+        const Tokens tokens = walker->tokens.at[place];
+        Tokens *peak = &peaks[walker->structure.places.at[place].sort];
+        *peak = tokens > *peak ? tokens : *peak;
+        most = tokens > most ? tokens : most;
+    }
+    return most;
+}
+
+void walker_note_steps(const Walker *walker, bool *tables_and_rules)
+{
+    for (const Step *step = walker->steps.at, *end = step + walker->steps.size; step < end; step++)
+        tables_and_rules[subject_of(step)] = true;
+}
+
+size_t space_structures(void)
+{
+    Walker *walker = space_walker(0);
+    return catalogue_count(&walker->tangled_structure, &walker->arenas.scratch);
 }

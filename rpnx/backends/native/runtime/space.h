@@ -31,7 +31,7 @@ Index space_locality(State state);
 bool space_needs_rest(void);
 void space_rest(void);
 
-/* The next three speak of the state that the walker last visited. */
+/* These speak of the state that the walker last visited. */
 void walker_visit(Walker *walker, State state);
 bool walker_is_cut_off(const Walker *walker);
 bool walker_holds(Walker *walker, Index formula);
@@ -39,7 +39,33 @@ bool walker_holds(Walker *walker, Index formula);
 /* They may repeat, and last until the next visit. */
 Span walker_successors(Walker *walker);
 
-/* Prints the steps along these states, from the initial one. The steps from position `loop` on repeat, or NONE. */
-void walker_print_path(Walker *walker, const State *states, size_t count, Index loop);
+/* What a step does. An action is a rule, or a transition on the places at certain positions of the state. */
+typedef struct {
+    Index mark, action;
+    Index move; /* where the step takes each place; STILL unless the model `follows_places` */
+} Deed;
+
+enum { STILL = 0 };
+
+/* One for each of the last successors, if the model `records_deeds`. */
+const Deed *walker_deeds(const Walker *walker);
+
+/* The same action in the next state; NONE if it loses a place. One thread at a time may ask. */
+Index space_action_after(Index action, Index move);
+
+/* For a survey: raises the most tokens on a place of each sort, and flags each table and rule that has a step.
+ * Returns the most on any place. */
+Tokens walker_note_peaks(const Walker *walker, Tokens *peaks);
+void walker_note_steps(const Walker *walker, bool *tables_and_rules);
+
+/* How many nets the states have, without their tokens. */
+size_t space_structures(void);
+
+/* Prints the steps along these states, from the initial one. The steps from position `loop` on repeat, or NONE.
+ * `edges` may say which of its successors each state goes on to, where it matters. */
+void walker_print_path(Walker *walker, const State *states, const Index *edges, size_t count, Index loop);
+
+/* Prints the way by which the state was first reached. */
+void walker_print_way_to(Walker *walker, State state);
 
 #endif

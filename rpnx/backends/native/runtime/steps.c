@@ -17,7 +17,8 @@ static inline void add_firing(Walker *walker, const Row *row, const Index *ends,
     walker->fireable[row->table] = walker->visit;
     if (wiring != NONE)
         walker->fireable[model.table_count + wiring] = walker->visit;
-    PUSH(walker->steps, (Step){.row = row, .places = ends, .target = renewal});
+    const Index mark = wiring == NONE ? row->table : model.table_count + wiring;
+    PUSH(walker->steps, (Step){.row = row, .places = ends, .target = renewal, .mark = mark});
 }
 
 static void list_firings(Walker *walker, const Repetition *const *repetitions)
@@ -62,6 +63,12 @@ static bool outcomes_allow(Walker *walker, const Rule *rule, const Index *match)
     return true;
 }
 
+static inline bool is_applicable(Walker *walker, const Rule *rule, const Index *match)
+{
+    return (rule->guard == NONE || formula_holds(walker, rule->guard, match)) && outcomes_allow(walker, rule, match) &&
+           !(rule->nacs.count && is_forbidden_by_tokens(walker, rule, match));
+}
+
 static void list_applications(Walker *walker, Index number, const Repetition *const *repetitions)
 {
     const Rule *rule = &model.rules[number];
@@ -74,20 +81,56 @@ static void list_applications(Walker *walker, Index number, const Repetition *co
         Match *match = (Match *)at;
         if (!meets_demands(rule, match->places, walker->tokens.at) ||
             (repetitions && is_mirrored(repetitions, match->places, rule->places)) ||
-            (rule->guard != NONE && !formula_holds(walker, rule->guard, match->places)) ||
-            !outcomes_allow(walker, rule, match->places) ||
-            (rule->nacs.count && is_forbidden_by_tokens(walker, rule, match->places)))
+            !is_applicable(walker, rule, match->places))
             continue;
         walker->applicable[number] = walker->visit;
-        PUSH(walker->steps, (Step){rule, NULL, match->places, &match->target, is_fleeting});
+        PUSH(walker->steps, (Step){rule, NULL, match->places, &match->target, is_fleeting, FIRST_RULE_MARK + number});
     }
+}
+
+bool pattern_matches(Walker *walker, Index pattern)
+{
+    const Rule *rule = &model.rules[pattern];
+    Matches matches = outlook_for(walker)->rules[pattern];
+    if (matches.count == NONE)
+        matches = matches_in_marking(walker, rule);
+    for (size_t n = 0; n < matches.count; n++) {
+        const Index *match = ((const Match *)(matches.at + n * match_size(rule)))->places;
+        if (meets_demands(rule, match, walker->tokens.at) && is_applicable(walker, rule, match))
+            return true;
+    }
+    return false;
+}
+
+static void list_by_priority(Walker *walker, const Repetition *const *repetitions)
+{
+    Index best = NONE;
+    for (size_t n = 0; n < walker->steps.size; n++)
+        if (model.ranks[walker->steps.at[n].mark] < best)
+            best = model.ranks[walker->steps.at[n].mark];
+    for (Index rule = 0; rule < model.rule_count; rule++)
+        if (model.ranks[FIRST_RULE_MARK + rule] <= best) {
+            list_applications(walker, rule, repetitions);
+            if (walker->applicable[rule] == walker->visit)
+                best = model.ranks[FIRST_RULE_MARK + rule];
+        }
+    size_t kept = 0;
+    for (size_t n = 0; n < walker->steps.size; n++)
+        if (model.ranks[walker->steps.at[n].mark] == best)
+            walker->steps.at[kept++] = walker->steps.at[n];
+    walker->steps.size = kept;
+    walker->rank = best;
 }
 
 void list_steps(Walker *walker)
 {
-    const Repetition *const *repetitions =
-        repetitions_in(walker->symmetry, walker->tokens.at, walker->tokens.size, &walker->for_state);
+    /* Fairness tells the mirrored steps apart. */
+    const Repetition *const *repetitions = repetitions_in(model.follows_places ? NULL : walker->symmetry,
+                                                          walker->tokens.at, walker->tokens.size, &walker->for_state);
     list_firings(walker, repetitions);
-    for (Index rule = 0; rule < model.rule_count; rule++)
-        list_applications(walker, rule, repetitions);
+    if (model.has_priorities)
+        list_by_priority(walker, repetitions);
+    else
+        for (Index rule = 0; rule < model.rule_count; rule++)
+            list_applications(walker, rule, repetitions);
 }

@@ -133,14 +133,25 @@ Successor take_step(Walker *walker, const Step *step)
     return crowded == NONE ? arrive_at(walker, target) : cut_off_by(crowded, NONE);
 }
 
-void settle_successor(Walker *walker, Successor *successor)
+void settle_successor(Walker *walker, Successor *successor, Index *carried)
 {
     if (successor->symmetry == &tangled) {
         catalogue_read(successor->structure, &walker->tangled_structure);
-        successor->structure = catalogue_add_marked(&walker->tangled_structure, walker->next.at, &walker->arenas);
+        successor->structure =
+            catalogue_add_marked(&walker->tangled_structure, walker->next.at, carried, &walker->arenas);
     } else if (successor->symmetry) {
-        symmetry_settle(successor->symmetry, walker->next.at + model.fixed_places, &walker->arenas.scratch);
+        symmetry_settle(successor->symmetry, walker->next.at + model.fixed_places, carried, &walker->arenas.scratch);
     }
+}
+
+const Index *settle_with_sources(Walker *walker, Successor *successor)
+{
+    const Index fixed = model.fixed_places;
+    Index *sources = TAKE(&walker->for_state, Index, walker->next.size - fixed);
+    for (Index place = fixed; place < walker->next.size; place++)
+        sources[place - fixed] = successor->sources ? successor->sources[place - fixed] : place;
+    settle_successor(walker, successor, sources);
+    return sources;
 }
 
 void queue_successor(Walker *walker, const Successor *successor)

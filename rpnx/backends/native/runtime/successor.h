@@ -20,8 +20,12 @@ typedef struct {
 Successor initial_successor(Walker *walker);
 Successor take_step(Walker *walker, const Step *step);
 
-/* Brings the structure's number and `walker->next` to the one form that their class has. */
-void settle_successor(Walker *walker, Successor *successor);
+/* Brings the structure's number and `walker->next` to the one form that their class has.
+ * `carried` may have an entry for each place that is not fixed, and is rearranged as the tokens are. */
+void settle_successor(Walker *walker, Successor *successor, Index *carried);
+
+/* The same. Returns, in `for_state`, where each place that is not fixed was before the step, as in a target. */
+const Index *settle_with_sources(Walker *walker, Successor *successor);
 
 /* Writes the state's key after those in `walker->pending`. */
 void queue_successor(Walker *walker, const Successor *successor);

@@ -107,17 +107,28 @@ static inline bool is_greater(const Tokens *one, const Tokens *other, Index leng
     return false;
 }
 
-static void sort_blocks(Tokens *tokens, Index length, Index count)
+static inline Index *carried_from(Index *carried, size_t offset)
+{
+    return carried ? carried + offset : NULL;
+}
+
+static void sort_blocks(Tokens *tokens, Index *carried, Index length, Index count)
 {
     for (Index next = 1; next < count; next++)
-        for (Tokens *block = tokens + (size_t)next * length;
-             block > tokens && is_greater(block, block - length, length);
-             block -= length)
-            for (Tokens *earlier = block - length, *later = block; earlier < block; earlier++, later++) {
-                Tokens held = *earlier;
-                *earlier = *later;
-                *later = held;
+        for (size_t first = (size_t)next * length;
+             first && is_greater(tokens + first, tokens + first - length, length);
+             first -= length) {
+            for (Tokens *earlier = tokens + first - length, *end = earlier + length; earlier < end; earlier++) {
+                const Tokens held = *earlier;
+                *earlier = earlier[length];
+                earlier[length] = held;
             }
+            for (size_t at = first; carried && at < first + length; at++) {
+                const Index held = carried[at];
+                carried[at] = carried[at - length];
+                carried[at - length] = held;
+            }
+        }
 }
 
 static inline void read_through(Tokens *result, const Tokens *tokens, const Index *image, Index length)
@@ -139,36 +150,52 @@ static const Index *greatest_image(const Symmetry *symmetry, const Tokens *token
     return best;
 }
 
-static void try_cosets(const Symmetry *symmetry, Tokens *tokens, Arena *scratch)
+static inline void carry_through(Index *result, const Index *carried, const Index *image, Index length)
+{
+    for (Index at = 0; carried && at < length; at++)
+        result[at] = carried[image[at]];
+}
+
+static void try_cosets(const Symmetry *symmetry, Tokens *tokens, Index *carried, Arena *scratch)
 {
     const Index length = symmetry->length;
     Arena before = *scratch;
-    Tokens *original = memcpy(TAKE(scratch, Tokens, length), tokens, length * sizeof *tokens);
+    const Tokens *original = memcpy(TAKE(scratch, Tokens, length), tokens, length * sizeof *tokens);
+    const Index *held = carried ? memcpy(TAKE(scratch, Index, length), carried, length * sizeof *carried) : NULL;
     if (!symmetry->inner) {
-        read_through(tokens, original, greatest_image(symmetry, original), length);
+        const Index *image = greatest_image(symmetry, original);
+        read_through(tokens, original, image, length);
+        carry_through(carried, held, image, length);
     } else {
         Tokens *candidate = TAKE(scratch, Tokens, length);
+        Index *beside = carried ? TAKE(scratch, Index, length) : NULL;
         for (Index way = 0; way < symmetry->count; way++) {
-            read_through(candidate, original, symmetry->images + (size_t)way * length, length);
-            symmetry_settle(symmetry->inner, candidate, scratch);
-            if (!way || is_greater(candidate, tokens, length))
-                memcpy(tokens, candidate, length * sizeof *tokens);
+            const Index *image = symmetry->images + (size_t)way * length;
+            read_through(candidate, original, image, length);
+            carry_through(beside, held, image, length);
+            symmetry_settle(symmetry->inner, candidate, beside, scratch);
+            if (way && !is_greater(candidate, tokens, length))
+                continue;
+            memcpy(tokens, candidate, length * sizeof *tokens);
+            if (carried)
+                memcpy(carried, beside, length * sizeof *carried);
         }
     }
     arena_rewind(scratch, before);
 }
 
-void symmetry_settle(const Symmetry *symmetry, Tokens *tokens, Arena *scratch)
+void symmetry_settle(const Symmetry *symmetry, Tokens *tokens, Index *carried, Arena *scratch)
 {
     for (; symmetry; symmetry = symmetry->next) {
         Tokens *own = tokens + symmetry->offset;
+        Index *beside = carried_from(carried, symmetry->offset);
         if (symmetry->images) {
-            try_cosets(symmetry, own, scratch);
+            try_cosets(symmetry, own, beside, scratch);
             continue;
         }
-        for (Index block = 0; symmetry->inner && block < symmetry->count; block++)
-            symmetry_settle(symmetry->inner, own + (size_t)block * symmetry->length, scratch);
-        sort_blocks(own, symmetry->length, symmetry->count);
+        for (size_t block = 0, first = 0; symmetry->inner && block < symmetry->count; block++, first += symmetry->length)
+            symmetry_settle(symmetry->inner, own + first, carried_from(beside, first), scratch);
+        sort_blocks(own, beside, symmetry->length, symmetry->count);
     }
 }
 

@@ -25,8 +25,8 @@ const Symmetry *symmetry_of_cosets(const Symmetry *stabiliser, Index length, Ind
                                    Arena *arena);
 const Symmetry *symmetry_copy(const Symmetry *symmetry, Arena *arena);
 
-/* The tokens are those of the places that are not fixed. */
-void symmetry_settle(const Symmetry *symmetry, Tokens *tokens, Arena *scratch);
+/* The tokens are those of the places that are not fixed. `carried` is NULL, or is rearranged as they are. */
+void symmetry_settle(const Symmetry *symmetry, Tokens *tokens, Index *carried, Arena *scratch);
 
 /* A block that equals the one before it, tokens included. */
 typedef struct Repetition Repetition;

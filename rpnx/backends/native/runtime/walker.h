@@ -33,7 +33,14 @@ typedef struct {
     const Index *places; /* of the row, or of the match */
     KnownTarget *target; /* NULL if the structure stays */
     bool is_fleeting;    /* the match was found for this marking alone */
+    Index mark;
 } Step;
+
+/* Its table, or its rule after the tables. */
+static inline Index subject_of(const Step *step)
+{
+    return step->rule ? model.table_count + (Index)(step->rule - model.rules) : step->row->table;
+}
 
 typedef struct {
     size_t first, length;
@@ -49,7 +56,8 @@ struct Walker {
     const Symmetry *symmetry;
     Marking tokens;
     VECTOR(Step) steps;
-    bool any_fireable;
+    bool any_fireable; /* whatever its priority; the same goes for `fireable` */
+    Index rank;        /* of the steps */
 
     /* Marks that are valid while they equal `visit`, which saves clearing them. */
     uint64_t visit, *fireable, *applicable;
@@ -73,6 +81,8 @@ struct Walker {
     Bytes pending_bytes;
     VECTOR(PendingKey) pending;
     Indexes successors;
+    VECTOR(Deed) deeds;
+    Bytes deed_key;
 
     Arenas arenas;
     Arena for_state, for_structure, for_outlooks;

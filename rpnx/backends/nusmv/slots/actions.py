@@ -83,20 +83,24 @@ def firing(net: SlotNet, units: Units, number: int) -> Action:
     )
 
 
-def application(units: Units, rewrite: Rewrite) -> Action:
+def applicability(rewrite: Rewrite) -> Pattern:
     rule, left = rewrite.rule, rewrite.left
     tests = [at_least(number, place.tokens) for number, place in enumerate(left.places)]
     tests += [at_most(number, place.tokens) for number, place in enumerate(left.places) if place.exact]
     tests += [test for outcome in rewrite.outcomes for test in _allowing(outcome)]
     nacs = [_pattern(f"a NAC of rule {rule.name!r}", nac, list(_raised(nac, left))) for nac in rewrite.nacs]
+    guarded = None if rule.when == f.TRUE else rewrite
+    return _pattern(f"rule {rule.name!r}", left, tests)._replace(nacs=nacs, guarded=guarded)
+
+
+def application(units: Units, rewrite: Rewrite) -> Action:
+    rule = rewrite.rule
     places = (*rule.left.places, *rule.created)
     return Action(
         rewrite,
         rule.name,
         f"apply {rule.name}",
-        _pattern(f"rule {rule.name!r}", left, tests)._replace(
-            nacs=nacs, guarded=None if rule.when == f.TRUE else rewrite
-        ),
+        applicability(rewrite),
         kinds_in(rewrite),
         [place.name if place.name == place.id else f"{place.name}#{place.id}" for place in places],
         units.nodes(rewrite),

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from rpnx.backends.nusmv.expressions import ENABLED
-from rpnx.backends.nusmv.slots.actions import Action, Pattern
+from rpnx.backends.nusmv.slots.actions import Action, Pattern, applicability
 from rpnx.backends.nusmv.slots.circuit import Circuit, Signal, constant, number_of
 from rpnx.backends.nusmv.slots.search import Search
 from rpnx.backends.nusmv.slots.storage import Storage
@@ -25,11 +25,14 @@ class Atoms:
         """`firings` has an action for each table."""
         self._storage, self._circuit = storage, circuit
         self._firings, self._rules = firings, {action.name: action for action in rules}
+        self._named = {each.rule.name: applicability(each) for each in storage.net.patterns}
+        self.records: dict[f.StepAtom, Linear] = {}
+        """For each step atom, the state variable that says whether it was true of the last step."""
         self._now, self._initial = View(storage, circuit, "now"), View(storage, circuit, "initial")
         self.flags: dict[f.Atom, Linear] = {}
         """Those that guards read come first, since the searches for the others read them."""
-        for action in rules:
-            for atom in f.subformulas(action.pattern.guarded.rule.when if action.pattern.guarded else f.TRUE):
+        for rule in storage.net.model.rules_and_patterns:
+            for atom in f.subformulas(rule.when):
                 if isinstance(atom, f.Fireable):
                     self._flag(atom)
 
@@ -39,6 +42,8 @@ class Atoms:
         def lower(atom: f.Atom) -> f.Formula:
             if isinstance(atom, f.CutOff):
                 return cut_off
+            if isinstance(atom, f.Observed):
+                return self._circuit.is_set(self._record(atom.atom))
             if isinstance(atom, f.Compare):
                 test = self._comparison(self._now, atom, None, {})
                 if all(self._circuit.signals[number].role == "state" for number in variables_in(test)):
@@ -64,6 +69,14 @@ class Atoms:
             now_set = self._circuit.is_set(self._circuit.read(flag, "next"))
             yield self._circuit.signals[number_of(flag)].name, [*search.conjuncts, f.Iff(now_set, value)]
 
+    def _record(self, atom: f.StepAtom) -> Linear:
+        if atom not in self.records:
+            name = self._circuit.identifiers.fresh("last_", "step")
+            self.records[atom] = self._circuit.add(
+                Signal("state", name, 1, about="a step atom was true of the last step")
+            )
+        return self.records[atom]
+
     def _flag(self, atom: f.Atom) -> Linear:
         if atom not in self.flags:
             holds = self._value(Search(self._initial, self.guard), self._initial, atom, f.TRUE)
@@ -85,6 +98,8 @@ class Atoms:
         """The atom holds if one of them has a match. Firings come first, being the cheapest to find."""
         if isinstance(atom, f.Applicable):
             yield from ((self._rules[name].pattern, {}) for name in atom.rules)
+        elif isinstance(atom, f.Matches):
+            yield self._named[atom.pattern], {}
         elif isinstance(atom, f.Fireable):
             tables, wirings = self._storage.net.rows_in(atom.of)
             yield from ((self._firings[table].pattern, {}) for table in tables)
@@ -113,9 +128,12 @@ def _wording(atom: f.Atom) -> tuple[str, str, str]:
     match atom:
         case f.Applicable(rules):
             return "applicable_", " ".join(rules), f"there is an applicable match of {' or '.join(rules)}"
-        case f.Fireable(f.Selection(names, ids)):
+        case f.Matches(pattern):
+            return "matches_", pattern, f"the pattern {pattern} has a match"
+        case f.Fireable(f.Selection(names, ids, _, priority)):
             selected = [*names, *(f"#{id_}" for id_ in ids)]
-            return "fireable_", " ".join(selected), f"a transition {' or '.join(selected)} is enabled"
+            rank = "" if priority is None else f" of priority {priority}"
+            return "fireable_", " ".join(selected), f"a transition {' or '.join(selected)}{rank} is enabled"
         case f.Fireable():
             return "fireable_", "any", "a transition is enabled"
         case f.Compare():

@@ -19,7 +19,9 @@ from rpnx.backends.nusmv.slots.units import units_of
 from rpnx.backends.nusmv.specifications import TEMPORAL, specifications
 from rpnx.backends.templating import render
 from rpnx.ir import formula as f
+from rpnx.ir.priorities import Priorities
 from rpnx.ir.state import Step
+from rpnx.ir.step_atoms import in_hindsight
 from rpnx.ir.trace import Path
 from rpnx.lowering.slots.net import SlotNet
 from rpnx.lowering.slots.sizes import sizes_of
@@ -47,13 +49,14 @@ class SlotEncoding:
         self_loop = any(query.logic in TEMPORAL for query in task.queries)
         self._relation = relation = Relation(storage, circuit, [*firings, *rules], self_loop)
         atoms = Atoms(storage, circuit, firings, rules)
-        self.formulas = tuple(atoms.lowered(query.formula, relation.is_cut_off) for query in task.queries)
+        asked = map(Priorities(task.model).spelt_out, (in_hindsight(query.formula) for query in task.queries))
+        self.formulas = tuple(atoms.lowered(formula, relation.is_cut_off) for formula in asked)
         self._sections = relation.sections(atoms)
         self._flag_sections = list(relation.flag_sections(atoms))
         self._signals = circuit.signals
         self._state, self._inputs = self._numbers("state"), self._numbers("choice")
         control = [number for term in (relation.step, relation.cut_off) for number, _ in term.terms]
-        flags = map(number_of, atoms.flags.values())
+        flags = map(number_of, (*atoms.records.values(), *atoms.flags.values()))
         self._order = [*dict.fromkeys([*control, *self._inputs, *self._numbers("wire"), *flags, *storage.variables()])]
         self._expressions = self._named_expressions(task.setting(OPTIONS, "numbers") == "words")
 

@@ -15,6 +15,7 @@ from rpnx.backends.nusmv.slots.search import Search
 from rpnx.backends.nusmv.slots.storage import Storage
 from rpnx.backends.nusmv.slots.view import View
 from rpnx.ir import formula as f
+from rpnx.ir.priorities import Priorities
 from rpnx.lowering.algebra import compare, plus
 
 
@@ -57,7 +58,8 @@ class Relation:
 
     def sections(self, atoms: Atoms) -> list[Section]:
         """All but what sets the flags."""
-        sections = [self._choice(atoms), *self._facts(), self._frames(), *self._searches(atoms)]
+        sections = [self._choice(atoms), self._ranking(atoms), self._records(atoms)]
+        sections += [*self._facts(), self._frames(), *self._searches(atoms)]
         return [section for section in sections if section.conjuncts]
 
     def flag_sections(self, atoms: Atoms) -> Iterator[Section]:
@@ -77,6 +79,38 @@ class Relation:
         about += ", and changes nothing else if it passes a bound." if self.overflows else "."
         about += " A deadlock stays, since NuSMV ignores runs that end." * (self._stays != f.FALSE)
         return _section(about, self._always, [acts, f.implies(idle, kept)])
+
+    def _ranking(self, atoms: Atoms) -> Section:
+        net = self._storage.net
+        priorities, conjuncts = Priorities(net.model), []
+        for move, taken in zip(self.moves, self._taken, strict=True):
+            origin = move.action.origin
+            priority = net.tables[origin].priority if isinstance(origin, int) else origin.rule.priority
+            if (unrivalled := atoms.lowered(priorities.unrivalled(priority), self.is_cut_off)) != f.TRUE:
+                conjuncts.append(Conjunct(taken, unrivalled))
+        return Section("No step of a higher priority is ready.", conjuncts)
+
+    def _records(self, atoms: Atoms) -> Section:
+        circuit, conjuncts = self._circuit, []
+        for atom, record in atoms.records.items():
+            ways = (
+                f.all_of([taken, self._is(atom, move)]) for move, taken in zip(self.moves, self._taken, strict=True)
+            )
+            conjuncts.append(f.Iff(circuit.is_set(circuit.read(record, "next")), f.any_of(ways)))
+        return _section("Record what the properties ask of the step.", self._always, conjuncts)
+
+    def _is(self, atom: f.StepAtom, move: Move) -> f.Formula:
+        origin = move.action.origin
+        if not isinstance(origin, int) or not isinstance(atom, f.Fired):
+            return f.Constant(
+                isinstance(atom, f.Applied) and not isinstance(origin, int) and origin.rule.name in atom.rules
+            )
+        tables, wirings = self._storage.net.rows_in(atom.of)
+        wanted = [
+            [constant(self._storage.slot[place]) for place in places] for table, places in wirings if table == origin
+        ]
+        ways = (f.all_of(self._circuit.equal(move.slots[n], slot) for n, slot in enumerate(slots)) for slots in wanted)
+        return f.TRUE if origin in tables else f.any_of(ways)
 
     def _facts(self) -> Iterator[Section]:
         circuit, code = self._circuit, 0

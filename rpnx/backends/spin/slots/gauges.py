@@ -37,7 +37,8 @@ class Gauges:
         self.updates: list[Statements] = []
         """In an order in which a gauge is set before a rule's guard reads it."""
         self.applicable: dict[str, Search] = {}
-        """The search for each rule. To be filled before a formula asks for it."""
+        """The search for each rule and pattern. To be filled before a formula asks for it."""
+        self._records: dict[f.StepAtom, str] = {}
         self._labels = 0
 
     @property
@@ -66,13 +67,23 @@ class Gauges:
                     return compare(combination([(1, total(left)), (-1, total(right))]), relation)
                 case f.Applicable(rules):
                     return f.any_of(compare(gauge(f.Applicable((rule,))), ">=", 1) for rule in rules)
-                case f.Fireable():
+                case f.Fireable() | f.Matches() | f.Observed():
                     return compare(gauge(atom), ">=", 1)
                 case f.CutOff():
                     return at_least(first + CUT_OFF, 1)
             return atom
 
         return f.replace_atoms(formula, lower)
+
+    def recording(self, action: Rows | str) -> Statements:
+        """What a firing of these rows, or this rule, sets for the step atoms that have been lowered."""
+
+        def value(atom: f.StepAtom) -> str:
+            if isinstance(atom, f.Fired):
+                return next((test for rows, test in self._selected(atom.of) if rows == action), "false")
+            return "true" if isinstance(atom, f.Applied) and action in atom.rules else "false"
+
+        return [f"{flag} = ({value(atom)})" for atom, flag in self._records.items()]
 
     def detecting(self, flag: str, searches: Iterable[Search]) -> list[Statements]:
         """Sets the flag if one of the searches has a hit. A cut-off state has no step, so there it has none."""
@@ -91,7 +102,7 @@ class Gauges:
         """A claim reads the initial state before any step has set a gauge."""
         model = self._net.model
         try:
-            return int(semantics.holds(model, model.initial, atom, spend=Budget(_MOST_INITIAL_TRIES).spend))
+            return int(semantics.holds(model, model.initial, atom, {}, Budget(_MOST_INITIAL_TRIES).spend))
         except Exhausted:
             raise Unsupported("it takes too long to find out which rules apply to the initial net") from None
 
@@ -103,6 +114,13 @@ class Gauges:
                 return self._places(subject, selection)
             case f.Applicable((rule,)):
                 searches, prefix, name = [self.applicable[rule]], "applicable_", rule
+            case f.Matches(pattern):
+                searches, prefix, name = [self.applicable[pattern]], "matches_", pattern
+            case f.Observed(atom):
+                array = self._layout.storage.array("last_", "step", [0], 1, "a step atom was true of the last step")
+                self._records[atom] = array.name
+                self._operands.append(array.operand())
+                return plus(len(self._operands) - 1)
             case f.Fireable(selection):
                 searches = [enabled_among(self._layout, rows, test) for rows, test in self._selected(selection)]
                 prefix, name = "fireable_", _title(selection) if selection else "any"

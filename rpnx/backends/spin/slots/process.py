@@ -13,10 +13,13 @@ from rpnx.backends.spin.slots.code import Code, Statements, characters, statemen
 from rpnx.backends.spin.slots.firings import enabled_among, firing, rows_of
 from rpnx.backends.spin.slots.gauges import CUT_OFF, Gauges
 from rpnx.backends.spin.slots.layout import Layout
-from rpnx.backends.spin.slots.loops import Search
+from rpnx.backends.spin.slots.loops import Level, Search
 from rpnx.backends.spin.slots.printing import Printing
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
+from rpnx.ir.fairness import Claim
+from rpnx.ir.priorities import Priorities
+from rpnx.ir.step_atoms import in_hindsight, observed_in
 from rpnx.ir.trace import Path
 from rpnx.lowering.slots.net import SlotNet
 
@@ -60,26 +63,39 @@ class SlotProcess:
         self._gauges = gauges = Gauges(layout)
         self.actions: list[Action] = []
         self._searches: list[Search] = []
+        self._priorities = Priorities(task.model)
+        asked = [self._priorities.spelt_out(in_hindsight(query.formula)) for query in task.queries]
+        self.claims: tuple[tuple[Claim, ...], ...] = ((),) * len(asked)
+        for atom in observed_in(asked):
+            gauges.lowered(atom)
+        rules = {
+            each.rule.name: Applications(layout, each, gauges) for each in (*layout.net.rewrites, *layout.net.patterns)
+        }
+        gauges.applicable.update((name, applications.search) for name, applications in rules.items())
         for number, table in enumerate(layout.net.tables):
             for rows in rows_of(layout, number):
-                effect = partial(firing, layout, self.printing, rows)
-                self._add(f"transition {table.name!r}", enabled_among(layout, rows), effect)
-        for rewrite in layout.net.rewrites:
-            applications = Applications(layout, rewrite, gauges)
-            gauges.applicable[rewrite.rule.name] = applications.search
-            self._add(f"rule {rewrite.rule.name!r}", applications.search, partial(applications.effect, self.printing))
+                search, effect = enabled_among(layout, rows), partial(firing, layout, self.printing, rows)
+                self._add(f"transition {table.name!r}", table.priority, search, gauges.recording(rows), effect)
+        for rule in task.model.rules:
+            search, effect = rules[rule.name].search, partial(rules[rule.name].effect, self.printing)
+            self._add(f"rule {rule.name!r}", rule.priority, search, gauges.recording(rule.name), effect)
 
         self.cut_off = CUT_OFF if self.printing.overflows else None
-        self.formulas = tuple(gauges.lowered(self._within_reach(query.formula)) for query in task.queries)
+        self.formulas = tuple(gauges.lowered(self._within_reach(formula)) for formula in asked)
         self.expressions = gauges.expressions
         self.searching = _packed(self.actions, lambda action: statements(action.search) + _FRAME)
         self.taking = _packed(self.actions, lambda action: statements(action.effect) + _FRAME)
 
-    def _add(self, about: str, search: Search, effect: Callable[[str], Statements]) -> None:
+    def _add(
+        self, about: str, priority: int, search: Search, record: Statements, effect: Callable[[str], Statements]
+    ) -> None:
         if search.is_hopeless:
             return
         number = len(self.actions)
-        action = Action(number, about, *search.code(f"next_{number}", f"after_{number}"), effect(f"taken_{number}"))
+        unrivalled = self._gauges.lowered(self._priorities.unrivalled(priority))
+        first = Level("no step of a higher priority is ready", tests=[self._gauges.expressions.operand(unrivalled)])
+        code, again = search._replace(levels=[first, *search.levels]).code(f"next_{number}", f"after_{number}")
+        action = Action(number, about, code, again, [*record, *effect(f"taken_{number}")])
         if max(statements(action.search), statements(action.effect)) + _FRAME > _ROOM:
             raise Unsupported(f"{about[:80]} takes more statements than a d_step of SPIN can hold")
         self.actions.append(action)

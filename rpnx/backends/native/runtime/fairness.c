@@ -1,0 +1,194 @@
+#include "fairness.h"
+
+#include "report.h"
+
+/* An action that waits to be served. It is followed from state to state, wherever the steps take its places. */
+typedef struct {
+    Index action;
+    Strength strength;
+    bool is_owed; /* it was there at the knot, and has not been served since */
+} Claim;
+
+typedef VECTOR(Claim) Claims;
+
+/* One action at one node, and the hop by which the search came there. */
+typedef struct {
+    Hop hop;
+    Index action, parent;
+} Sighting;
+
+typedef struct {
+    Components *components;
+    const Index *strengths;
+    Index home;
+    VECTOR(Sighting) sightings;
+    Index *slots; /* a hash table of the sightings, each from 1 */
+    size_t slot_mask;
+} Pursuit;
+
+static bool is_possible(State state, Index action)
+{
+    const Expansion *expansion = graph_find(state);
+    const Deed *deed = deeds_in(expansion), *end = deed + expansion->count;
+    while (deed < end && deed->action != action)
+        deed++;
+    return deed < end;
+}
+
+/* NONE if the step serves it. */
+static Index action_after(Index action, State state, Index edge)
+{
+    const Deed *deed = &deeds_in(graph_find(state))[edge];
+    return deed->action == action ? NONE : space_action_after(action, deed->move);
+}
+
+static bool is_lapsed(Claim claim, State state)
+{
+    return claim.action == NONE || (claim.strength == WEAK && !is_possible(state, claim.action));
+}
+
+static Index *slot_of(const Pursuit *pursuit, Node node, Index action)
+{
+    uint64_t hash = (((uint64_t)node.state << 32 | action) + node.phase * 0xd6e8feb86659fd93) * 0x9e3779b97f4a7c15;
+    for (hash >>= 32;; hash++) {
+        Index *slot = &pursuit->slots[hash & pursuit->slot_mask];
+        const Sighting *known = *slot ? &pursuit->sightings.at[*slot - 1] : NULL;
+        if (!known || (known->action == action && is_same_node(known->hop.node, node)))
+            return slot;
+    }
+}
+
+static void rebuild_slots(Pursuit *pursuit, size_t count)
+{
+    release(pursuit->slots);
+    pursuit->slots = allocate(count, sizeof(Index));
+    pursuit->slot_mask = count - 1;
+    for (size_t n = 0; n < pursuit->sightings.size; n++)
+        *slot_of(pursuit, pursuit->sightings.at[n].hop.node, pursuit->sightings.at[n].action) = (Index)n + 1;
+}
+
+/* Returns whether it is new. */
+static bool add_sighting(Pursuit *pursuit, Sighting sighting)
+{
+    Index *slot = slot_of(pursuit, sighting.hop.node, sighting.action);
+    if (*slot)
+        return false;
+    PUSH(pursuit->sightings, sighting);
+    if (pursuit->sightings.size > NONE / 4)
+        give_up(OUT_OF_MEMORY);
+    *slot = (Index)pursuit->sightings.size;
+    if (pursuit->sightings.size > pursuit->slot_mask / 2)
+        rebuild_slots(pursuit, 2 * (pursuit->slot_mask + 1));
+    return true;
+}
+
+/* Appends a shortest way on which the claim lapses. If there is none, the sightings are all that it can come to. */
+static bool append_service(Pursuit *pursuit, Node start, Claim claim, Hops *way)
+{
+    pursuit->sightings.size = 0;
+    rebuild_slots(pursuit, 64);
+    add_sighting(pursuit, (Sighting){{start, NONE}, claim.action, NONE});
+    for (Index at = 0; at < pursuit->sightings.size; at++) {
+        const Sighting from = pursuit->sightings.at[at];
+        Node next;
+        for (Cursor cursor = {.node = from.hop.node}; product_next(pursuit->components->automaton, &cursor, &next);) {
+            if (*mark_of(pursuit->components, next) != pursuit->home)
+                continue;
+            const Hop hop = last_hop(&cursor, next);
+            claim.action = action_after(from.action, cursor.node.state, hop.edge);
+            if (!add_sighting(pursuit, (Sighting){hop, claim.action, at}) || !is_lapsed(claim, next.state))
+                continue;
+            const size_t first = way->size;
+            for (size_t on = pursuit->sightings.size - 1; on; on = pursuit->sightings.at[on].parent)
+                PUSH(*way, pursuit->sightings.at[on].hop);
+            reverse_hops(way, first);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Returns whether it is new. */
+static bool add_claim(Claims *claims, Claim claim)
+{
+    for (size_t n = 0; n < claims->size; n++)
+        if (claims->at[n].action == claim.action)
+            return false;
+    PUSH(*claims, claim);
+    return true;
+}
+
+static void add_possible(const Pursuit *pursuit, Claims *claims, State state, Strength least, bool is_owed)
+{
+    const Expansion *expansion = graph_find(state);
+    for (const Deed *deed = deeds_in(expansion), *end = deed + expansion->count; deed < end; deed++)
+        if (pursuit->strengths[deed->mark] >= (Index)least)
+            add_claim(claims, (Claim){deed->action, (Strength)pursuit->strengths[deed->mark], is_owed});
+}
+
+/* Takes the claims along the hops from this position on, and returns where they end. */
+static Node follow_hops(const Pursuit *pursuit, Claims *claims, Node here, const Hops *hops, size_t first)
+{
+    for (; first < hops->size; here = hops->at[first++].node) {
+        const Hop hop = hops->at[first];
+        size_t kept = 0;
+        for (size_t n = 0; n < claims->size; n++) {
+            claims->at[n].action = action_after(claims->at[n].action, here.state, hop.edge);
+            if (!is_lapsed(claims->at[n], hop.node.state))
+                claims->at[kept++] = claims->at[n];
+        }
+        claims->size = kept;
+        add_possible(pursuit, claims, hop.node.state, STRONG, false);
+    }
+    return here;
+}
+
+/* Serves the claims in turn and goes back to the knot, which leaves those that have come up on the way. */
+static Fairness append_round(Pursuit *pursuit, Claims *claims, Node knot, Hops *loop)
+{
+    const size_t start = loop->size;
+    Node here = knot;
+    while (claims->size && claims->at[0].is_owed) {
+        const size_t first = loop->size;
+        if (append_service(pursuit, here, claims->at[0], loop)) {
+            here = follow_hops(pursuit, claims, here, loop, first);
+            continue;
+        }
+        if (claims->at[0].strength == WEAK)
+            return NONE_FAIR;
+        for (const Sighting *seen = pursuit->sightings.at, *end = seen + pursuit->sightings.size; seen < end; seen++)
+            if (is_possible(seen->hop.node.state, seen->action))
+                exclude_node(pursuit->components, seen->hop.node);
+        return SOME_UNFAIR;
+    }
+    const size_t first = loop->size;
+    if (first == start || !is_same_node(here, knot))
+        append_way(pursuit->components, here, knot, loop);
+    follow_hops(pursuit, claims, here, loop, first);
+    return FAIR_LOOP;
+}
+
+/* A round is fair once it serves, from the knot on, every claim that it leaves there. */
+Fairness append_fair_loop(Components *components, const Index *strengths, Node knot, Hops *loop)
+{
+    Pursuit pursuit = {.components = components, .strengths = strengths, .home = *mark_of(components, knot)};
+    Claims owed = {0}, open = {0};
+    const size_t start = loop->size;
+    Fairness result;
+    add_possible(&pursuit, &owed, knot.state, WEAK, true);
+    for (bool has_grown = true; has_grown;) {
+        loop->size = start;
+        open.size = 0;
+        for (size_t n = 0; n < owed.size; n++)
+            PUSH(open, owed.at[n]);
+        result = append_round(&pursuit, &open, knot, loop);
+        has_grown = false;
+        for (size_t n = 0; result == FAIR_LOOP && n < open.size; n++)
+            has_grown |= add_claim(&owed, (Claim){open.at[n].action, STRONG, true});
+    }
+    release(owed.at);
+    release(open.at);
+    release(pursuit.sightings.at);
+    release(pursuit.slots);
+    return result;
+}

@@ -1,0 +1,43 @@
+"""Priorities, where the tool that wrote them documents their meaning: immediate before timed, then the highest.
+
+That is the rule of generalised stochastic nets, in PIPE as in GreatSPN. A timed transition's own number is not used.
+"""
+
+from __future__ import annotations
+
+from rpnx.frontends.pnml import dialects, extension
+from rpnx.frontends.pnml.document import Drawing, Record
+from rpnx.frontends.reading.xml_file import integer
+
+
+def is_pipe(net: Record) -> bool:
+    return net.labels.get("type") == dialects.PIPE_NET_TYPE or dialects.PIPE_NET_LABEL in net.labels
+
+
+def is_stochastic(drawing: Drawing) -> bool:
+    """TAPAAL's files have the same labels, from the days when it was built on PIPE, and it ignores them."""
+    labels = [node.labels for node in drawing.nodes if node.tag == "transition"]
+    says_timed = any(dialects.TIMED in own for own in labels)
+    return (says_timed or is_pipe(drawing.net)) and not any(dialects.POSITION[0] in own for own in labels)
+
+
+def read_priorities(drawing: Drawing) -> dict[Record, int]:
+    """Of the transitions that have one. Where the tool gives all the same, none has."""
+    transitions = [node for node in drawing.nodes if node.tag == "transition"]
+    ranks = _ranks(transitions) if is_stochastic(drawing) else {}
+    own = {node: _number(node, extension.PRIORITY) for node in transitions if extension.PRIORITY in node.labels}
+    return (ranks if len(set(ranks.values())) > 1 else {}) | own
+
+
+def _ranks(transitions: list[Record]) -> dict[Record, int]:
+    immediate = {
+        node: _number(node, dialects.PRIORITY) if node.labels.get(dialects.PRIORITY) else 1
+        for node in transitions
+        if node.labels.get(dialects.TIMED, "").lower() in ("", *dialects.FALSE)
+    }
+    timed = min([1, *immediate.values()]) - 1
+    return {node: immediate.get(node, timed) for node in transitions}
+
+
+def _number(transition: Record, label: str) -> int:
+    return integer(transition.labels[label], f"the priority of {transition}", transition.location)

@@ -1,0 +1,1 @@
+"""`analyze`: the standard questions, for a model without any property."""
