@@ -59,6 +59,7 @@ speed: tools
 
 sweep-contest: tools
 	$(BIN)/python -m benchmarks.contest --jobs 2
+	$(BIN)/python -m benchmarks.standard_questions --jobs 2
 
 sweep-generated: tools
 	$(BIN)/python -m benchmarks.generated --jobs 2

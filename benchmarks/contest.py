@@ -25,6 +25,10 @@ SMALL = 100_000
 Record = dict[str, Any]
 
 
+def is_small(known: Record) -> bool:
+    return bool(known["states"] != "+inf" and known["states"] <= SMALL)
+
+
 def examine(instance: str, checker: str, part: str, known: Record, seconds: float) -> Record:
     model, began = rpnx.load(CORPUS / instance), time.monotonic()
     answers: dict[str, object] = {}
@@ -78,9 +82,7 @@ def main() -> None:
     insist_on_shared()
     expected = json.loads((CORPUS / "expected.json").read_text())
     small = given.instances == "small"
-    chosen = [
-        name for name, known in expected.items() if (known["states"] != "+inf" and known["states"] <= SMALL) == small
-    ]
+    chosen = [name for name, known in expected.items() if is_small(known) == small]
     pieces = [(name, checker, part) for checker in given.checkers for name in chosen for part in given.parts]
     given.journal.parent.mkdir(parents=True, exist_ok=True)
     with given.journal.open("a+") as journal, ProcessPoolExecutor(given.jobs) as pool:

@@ -17,6 +17,10 @@ ANSWERS = {
     "philosophers": (568, ["two eat at once"]),
     "maintenance": (30, ["a change cannot be missed"]),
     "production-line": (350, []),
+    "lines": (1019, []),
+    "cyclic-process": (94, ["the cycle is finished again and again", "even with fairness"]),
+    "dynamic-change": (15, ["nobody is billed twice"]),
+    "ring-mutex": (384, ["process 1 is served"]),
 }
 
 

@@ -24,18 +24,19 @@ class Location(NamedTuple):
 class IndexedLocation(Location):
     """Within a family, where one line stands for many."""
 
-    indices = ""
+    indices: Mapping[str, int] = {}
 
     @classmethod
     def of(cls, location: Location, indices: Mapping[str, int]) -> Location:
         if not indices:
             return location
         indexed = cls(*location)
-        indexed.indices = ", ".join(f"{name} = {value}" for name, value in indices.items())
+        indexed.indices = indices
         return indexed
 
     def __str__(self) -> str:
-        return super().__str__() + f" (for {self.indices})" * bool(self.indices)
+        values = ", ".join(f"{name} = {value}" for name, value in self.indices.items())
+        return super().__str__() + f" (for {values})" * bool(values)
 
 
 class RpnxError(Exception):

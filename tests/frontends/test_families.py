@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from rpnx.bench.experiment import Instance
 from rpnx.frontends.families import FAMILIES
 from rpnx.frontends.loading import load
 from rpnx.ir.errors import InputError
@@ -33,3 +34,15 @@ def test_the_production_line_scales_with_its_parameter():
 def test_too_small_a_size_is_refused(family, size):
     with pytest.raises(InputError, match=f"{family} begins at size"):
         FAMILIES[family](size)
+
+
+def test_a_bench_knows_each_family_by_the_digest_that_the_first_release_gave_it():
+    released = {
+        "ring-r1": "f97b0e64fcf8dfcb",
+        "ring-r2": "fe7f138c162c498c",
+        "workers": "f8c775e58e7d0093",
+        "mesh": "028a4439e5b6ed13",
+        "philosophers": "d32a4b39c44cb498",
+        "production-line": "4fc15af290f0c421",
+    }
+    assert {family: Instance.of(member(4), "").content for family, member in FAMILIES.items()} == released

@@ -129,7 +129,7 @@ class Checker:
             yield from stopped_alike(rest if exploring else rest[:1], stopped or fault(unfinished))
 
     def _answer(self, check: Check, lap: str, spent: float) -> Answer:
-        if output.has_trouble(output.without_ltl_warnings(lap) if check.logic == "ltl" else lap):
+        if output.has_trouble(output.without_tableau_warning(lap) if check.logic == "ltl" else lap):
             return fault(lap)
         result = self._text(check.result_file)
         try:

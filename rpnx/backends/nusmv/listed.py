@@ -29,7 +29,10 @@ class ListedEncoding:
 
     def __init__(self, task: Task, system: System) -> None:
         self._task, self._shared = task, _shared_claims(task, system)
-        self.formulas = system.formulas if self._shared else tuple(map(on_fair_paths, system.formulas, system.claims))
+        own = ([claim for claim in claims if claim not in self._shared] for claims in system.claims)
+        self.formulas = tuple(map(on_fair_paths, system.formulas, own))
+        strong = (claim for claim in self._shared if claim.strength == "strong")
+        self._flags = {f"over_{number}": claim for number, claim in enumerate(strong, 1)}
         self.system: System = system if system.variables else replace(system, variables=(_STAND_IN,))
         self._expressions = _expressions_of(self.system, task.setting(OPTIONS, "numbers") == "words")
         self._lifter = Lifter(self.system)
@@ -42,7 +45,8 @@ class ListedEncoding:
         return sum(map(self._expressions.width, self._order))
 
     def interleaved_order(self) -> list[str] | None:
-        return self._expressions.interleaved(self._order)
+        order = self._expressions.interleaved(self._order)
+        return order and [*order, *self._flags]
 
     def path(self, trace: str, refuted: f.Formula | None) -> Path:
         run = output.run(trace, self._expressions.names)
@@ -77,15 +81,13 @@ class ListedEncoding:
             enabled=joined("|", [guard.name for guard in guards], "\n    ") or "FALSE",
             relation=relation,
             self_loop=self_loop,
-            fairness=[self._constraint(claim) for claim in self._shared],
+            weak=[expressions.formula(f.implies(c.possible, c.served)) for c in self._shared if c.strength == "weak"],
+            strong=[
+                (flag, expressions.formula(f.negation(claim.possible), nested=True), expressions.formula(claim.served))
+                for flag, claim in self._flags.items()
+            ],
             specifications=specifications(self._task.queries, self.formulas, within_bounds(system), expressions),
         )
-
-    def _constraint(self, claim: Claim) -> str:
-        text = self._expressions.formula
-        if claim.strength == "weak":
-            return f"JUSTICE {text(f.implies(claim.possible, claim.served))}"
-        return f"COMPASSION ({text(claim.possible)}, {text(claim.served)})"
 
     def _declaration(self, number: int, padded: bool) -> Declaration:
         variable, expressions = self.system.variables[number], self._expressions
@@ -94,9 +96,15 @@ class ListedEncoding:
 
 
 def _shared_claims(task: Task, system: System) -> tuple[Claim, ...]:
-    """Fairness constraints bind every temporal specification of a file. Where they differ, each formula has its own."""
-    different = {claims for query, claims in zip(task.queries, system.claims, strict=True) if query.logic in TEMPORAL}
-    return different.pop() if len(different) == 1 else ()
+    """Those that all temporal queries assume, since a constraint binds every specification of a file.
+
+    The others stay in the formulas. So do all in a file that is counted, where a flag would multiply the states.
+    """
+    assumed = [claims for query, claims in zip(task.queries, system.claims, strict=True) if query.logic in TEMPORAL]
+    if not assumed or any(query.logic == "count" for query in task.queries):
+        return ()
+    common = set.intersection(*map(set, assumed))
+    return tuple(claim for claim in assumed[0] if claim in common)
 
 
 def _expressions_of(system: System, words: bool) -> Expressions:

@@ -13,9 +13,6 @@ _TROUBLE = re.compile(r"\b(warning|error|aborting|undefined|terminated|empty|fai
 _NO_INITIAL_STATE = re.compile(
     r"WARNING\W+The initial states set of the finite state machine is empty\.[^*]*\W+END WARNING"
 )
-_ONLY_FOR_LTL = re.compile(
-    r"WARNING \*\*\* The model contains COMPASSION declarations\..{0,400}?may be wrong\.", re.DOTALL
-)
 _VERDICT = re.compile(r"^-- (?:invariant|specification) +'?(\w+)'? +is (true|false)\s*$", re.MULTILINE)
 _STATE = re.compile(r"-> State: \d+\.(\d+) <-")
 _VALUE = re.compile(r"(\w+) = (?:(TRUE)|FALSE|(?:0ud\d+_)?(\d{1,20}))")
@@ -39,12 +36,12 @@ def has_trouble(output: str) -> bool:
     return _TROUBLE.search(output) is not None
 
 
-def without_ltl_warnings(output: str) -> str:
+def without_tableau_warning(output: str) -> str:
     """Where the initial state alone makes an LTL formula true, its product with the tableau has no initial state.
 
-    That the model has one, NuSMV has checked when it built it. It also warns that strong fairness serves only for LTL.
+    That the model has one, NuSMV has checked when it built it.
     """
-    return _ONLY_FOR_LTL.sub("", _NO_INITIAL_STATE.sub("", output))
+    return _NO_INITIAL_STATE.sub("", output)
 
 
 def verdict(output: str, name: str) -> bool:

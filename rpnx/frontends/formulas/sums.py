@@ -96,6 +96,8 @@ class SumBuilder:
             return Sum((), self.scope.parameters[word])
         if word.endswith('"'):
             word = unquote(self.source, word.removeprefix("#"), offset)
+        if word not in self.scope and word in getattr(self.source.locate(offset), "indices", ()):
+            raise self.source.error(f"write ${word} for the value of this index", offset)
         if places is not None:
             return Sum(((1, Matched(places.matched(word, self.source.part(offset, offset + len(lexeme.text))))),))
         if self.vocabulary is not None and (word in self.vocabulary.live_names["place"] or word.startswith("#")):

@@ -84,7 +84,7 @@ def test_a_chain_of_conjunctions_is_one_level(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (within("place-bound place", "p"), ":4: .*UpperBounds"),
+        (within("negation place-bound place", "p"), ":4: <place-bound> is a whole question"),
         (within("exists-path globally finally", FIRE), "neither LTL nor CTL"),
         (within("integer-le", tokens("queu"), tokens("p")), ":4: the model has no place 'queu'; did you mean 'queue'"),
         (within("is-fireable place", "p"), "holds <transition> elements, not <place>"),

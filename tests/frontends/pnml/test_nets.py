@@ -79,13 +79,13 @@ def test_an_inscription_is_a_weight_except_in_reconnet(tmp_path):
     assert weight(arc=f'{three}<toolspecific tool="ReConNet">{label("weight", 2)}</toolspecific>') == 2
 
 
-def test_references_and_pages_are_resolved_and_final_markings_skipped(tmp_path):
+def test_references_and_pages_are_resolved_and_a_final_marking_is_no_part_of_the_net(tmp_path):
     body = """<page><arc source="r2" target="rt"/><referencePlace id="r2" ref="r1"/>
         <page><referencePlace id="r1" ref="p"/><place id="p"><initialMarking>1</initialMarking></place></page></page>
         <page><referenceTransition id="rt" ref="t"/><transition id="t"/></page>
         <finalmarkings><marking><place idref="p"><text>9</text></place></marking></finalmarkings>"""
     model = loaded(tmp_path, net(body))
-    assert (model, model.warnings) == (loaded(tmp_path, pair()), ())
+    assert (model.net, model.final, model.warnings) == (loaded(tmp_path, pair()).net, ((("p", 9),),), ())
 
 
 @pytest.mark.parametrize(
