@@ -19,6 +19,7 @@ from hypothesis.strategies import SearchStrategy
 
 from rpnx.backends.registry import CHECKERS
 from rpnx.frontends.yaml import write_model
+from rpnx.ir.expansion import has_choices
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.techniques import TECHNIQUES
@@ -51,6 +52,9 @@ def features(model: Model) -> set[str]:
         "guards or updates": any(rule.updates or rule.when != TRUE for rule in rules),
         "changing labels": any(t.renew != "id" for t in transitions),
         "--capacity after": model.capacity == "after",
+        "priorities": model.has_priorities,
+        "patterns": bool(model.patterns),
+        "a choice of names": any(map(has_choices, rules)),
         "--surplus drop": model.surplus == "drop",
     }
     return {name for name in present if present[name]} | {f"{arc.kind} arcs" for t in transitions for arc in t.arcs}
