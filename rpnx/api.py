@@ -9,6 +9,7 @@ from pathlib import Path
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.ir.techniques import TECHNIQUES
 from rpnx.verify.analysis.findings import Analysis
 from rpnx.verify.results import Report, StateCount
 from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName, Settings, parse_size
@@ -178,12 +179,17 @@ def translate(
     asked = None if properties is None else _with_fairness(model, _asked(model, properties, {}), assumed)
     if assumed:
         model = replace(model, properties=tuple(_with_fairness(model, model.properties, assumed)))
-    settings = Settings(pool=pool, max_tokens=max_tokens, without=frozenset(_texts(without)), options=options or {})
+    settings = Settings(pool=pool, max_tokens=max_tokens, without=_techniques(without), options=options or {})
     return translation.translate(model, to, asked, settings)
 
 
 def _texts(texts: Texts) -> Iterable[str]:
     return [texts] if isinstance(texts, str) else texts
+
+
+def _techniques(without: Texts) -> frozenset[str]:
+    names = frozenset(_texts(without))
+    return frozenset(TECHNIQUES) if names == {"all"} else names
 
 
 def _asked(
@@ -216,5 +222,5 @@ def _settings(
 ) -> Settings:
     size = parse_size(memory) if isinstance(memory, str) else memory
     folder = None if keep is None else Path(keep)
-    settings = Settings(timeout, size, runner, pool, max_tokens, frozenset(_texts(without)), folder, options or {})
+    settings = Settings(timeout, size, runner, pool, max_tokens, _techniques(without), folder, options or {})
     return replace(settings, progress=progress) if progress else settings

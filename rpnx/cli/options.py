@@ -153,8 +153,7 @@ def properties(command: Command) -> Command:
 
 
 def _techniques(_: click.Context, __: click.Parameter, words: Sequence[str]) -> list[str]:
-    names = [name.strip() for word in words for name in word.split(",")]
-    return list(TECHNIQUES) if names == ["all"] else names
+    return [name.strip() for word in words for name in word.split(",")]
 
 
 def _checker_options(_: click.Context, __: click.Parameter, words: Sequence[str]) -> dict[str, dict[str, str]]:

@@ -17,6 +17,7 @@ from rpnx.verify.analysis.findings import Analysis, Evidence
 
 _MOST_NAMES = 8
 _MOST_BOUNDS = 10
+_COUNTERS = "apart from counters, which stop where no rule can tell their values apart"
 
 
 class Row(NamedTuple):
@@ -65,6 +66,9 @@ def rows_of(analysis: Analysis) -> list[Row]:
     stuck, safe = evidence["deadlock"].trace, evidence["safe"].trace
     is_end = stuck and ends_as_declared(model, stuck, analysis.final)
     crowded = safe and next(model.place_title(place) for place, n in safe.states[-1].marking().items() if n > 1)
+    counts = any(transition.renew == "count" for net in model.source_nets for transition in net.transitions)
+    has_namesakes = len({transition.name for transition in model.net.transitions}) < len(model.net.transitions)
+    ending = _final(analysis) + "; transitions of one name count as one" * bool(analysis.sound and has_namesakes)
     rows = [row("states", "states", "infinite") if analysis.bounded is False else number("states", "classes", "states")]
     rows += [row("configurations", "configurations", analysis.configurations)] * (
         analysis.configurations != 1 or bool(model.rules)
@@ -80,8 +84,8 @@ def rows_of(analysis: Analysis) -> list[Row]:
         names("dead_transitions", "dead transitions", analysis.dead_transitions),
         *[names("dead_rules", "dead rules", analysis.dead_rules)] * bool(model.rules),
         row("live", "live", analysis.live),
-        row("reversible", "reversible", analysis.reversible),
-        row("sound", "sound", analysis.sound if analysis.final else "–", _final(analysis)),
+        row("reversible", "reversible", analysis.reversible, _COUNTERS if analysis.reversible and counts else ""),
+        row("sound", "sound", analysis.sound if analysis.final else "–", ending),
     ]
 
 

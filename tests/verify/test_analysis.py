@@ -7,6 +7,7 @@ from hypothesis import assume, given, settings
 import rpnx
 from rpnx.ir import semantics
 from rpnx.ir.trace import Path
+from rpnx.report.analysis import rows_of
 from rpnx.verify.analysis.covering import cover
 from rpnx.verify.traces.replay import replay
 from tests.agreement import cases, explore
@@ -89,6 +90,13 @@ def test_builtin_and_native_agree(case):
 def test_soundness(model, final, sound, why):
     analysis = rpnx.analyze(model, final=final, timeout=900)
     assert analysis.sound is sound and why in analysis.evidence["sound"].note
+
+
+def test_the_table_says_where_names_or_counters_hide_something():
+    namesakes = rpnx.analyze(read("i: 1, o: 0", "T#1: i -> o, T#2: 2 i -> o"), without="all", timeout=900)
+    counter = rpnx.analyze(read("a: 1", "t: {arcs: a -> a, label: 0, renew: count}"), timeout=900)
+    assert "transitions of one name count as one" in rows_of(namesakes)[-1][2]
+    assert "apart from counters" in rows_of(counter)[-2][2]
 
 
 def test_a_net_that_is_unbounded_gets_all_its_bounds():
