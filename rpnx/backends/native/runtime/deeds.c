@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* An action is its kin and its places. A move is the new position, or NONE, of each place that is not fixed. */
-static Store actions, moves;
+static Store actions, place_moves;
 
 /* Those that never change are looked up once. */
 static Index *rule_actions, *fixed_actions;
@@ -28,8 +28,8 @@ void deeds_open(Walker *walker, unsigned threads)
     if (!model.records_deeds)
         return;
     store_open(&actions, threads);
-    store_open(&moves, threads);
-    number_of(&moves, &walker->deed_key, 0, NULL, 0);
+    store_open(&place_moves, threads);
+    number_of(&place_moves, &walker->deed_key, 0, NULL, 0);
     rule_actions = allocate(model.rule_count, sizeof(Index));
     fixed_actions = allocate(model.fixed_row_count, sizeof(Index));
     for (Index rule = 0; rule < model.rule_count; rule++)
@@ -44,13 +44,13 @@ void deeds_tidy(void)
 {
     if (deeds_are_untidy()) {
         store_tidy(&actions);
-        store_tidy(&moves);
+        store_tidy(&place_moves);
     }
 }
 
 bool deeds_are_untidy(void)
 {
-    return actions.untidy || moves.untidy;
+    return actions.untidy || place_moves.untidy;
 }
 
 static Index action_of(Walker *walker, const Step *step)
@@ -71,7 +71,7 @@ static Index move_of(Walker *walker, const Index *sources)
             positions[sources[place - fixed] - fixed] = place;
             stayed += sources[place - fixed] == place;
         }
-    return stayed == before ? STILL : number_of(&moves, &walker->deed_key, before, positions, before);
+    return stayed == before ? STILL : number_of(&place_moves, &walker->deed_key, before, positions, before);
 }
 
 void settle_with_deed(Walker *walker, const Step *step, Successor *successor)
@@ -97,7 +97,7 @@ static Index moved_action(Index action, Index move)
     static Indexes positions;
     static Bytes key;
     static Arena scratch;
-    const uint8_t *moving = store_bytes(&moves, move), *acting = store_bytes(&actions, action);
+    const uint8_t *moving = store_bytes(&place_moves, move), *acting = store_bytes(&actions, action);
     const Index fixed = model.fixed_places, places = fixed + get_number(&moving);
     const Row row = {.table = get_number(&acting)};
     if (row.table >= model.table_count)
