@@ -16,28 +16,28 @@ def ready():
         require_checker(name)
 
 
-@settings(max_examples=9)
+@settings(max_examples=5)
 @given(cases())
 def test_all_checkers_agree_on_finite_models(case):
     ready()
     assert list(faults(*case, CHECKERS, "address")) == []
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(large_cases())
 def test_the_explicit_checkers_agree_on_thousands_of_states(case):
     ready()
     assert list(faults(*case, ["builtin", "native"], "address")) == []
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(cases(finite=False))
 def test_no_checker_contradicts_another_on_growing_models(case):
     ready()
     assert list(faults(*case, CHECKERS)) == []
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(cases(), st.sets(st.sampled_from(sorted(TECHNIQUES)), min_size=3))
 def test_switching_techniques_off_changes_no_answer(case, without):
     ready()

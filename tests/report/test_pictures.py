@@ -166,7 +166,7 @@ def test_the_state_graph_marks_firings_rule_steps_and_deadlocks():
 
 
 def test_an_endless_state_graph_is_refused():
-    with pytest.raises(Unsupported, match=r"at least 301 states.*rpnx states"):
+    with pytest.raises(Unsupported, match=r"at least 301 states.*FILE.aut"):
         draw_states(rpnx.loads("rpnx: 1\nplaces: {a: 0}\ntransitions: {t: -> a}"), "dot")
 
 

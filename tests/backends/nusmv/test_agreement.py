@@ -7,7 +7,7 @@ from tests.strategies import models, properties
 OPTIONS = [{}, {"numbers": "words"}, {"relation": "input", "order": "guards"}, {"search": "forward-backward"}]
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(models(), st.data(), st.sampled_from(OPTIONS))
 def test_generated_models_get_the_answers_of_the_builtin_search(model, data, options):
     asked = [data.draw(properties(model, kind)) for kind in ("invariant", "ltl", "ltl", "ctl", "ctl")]

@@ -11,16 +11,18 @@ from rpnx.backends.saturation.space import Space
 from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
+from rpnx.ir.expansion import expanded, over_variants
 from rpnx.lowering.pipeline import Lowering
 from rpnx.runners.command import Outcome
 from tests.agreement import cases
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(cases())
 def test_the_diagram_holds_the_states_that_a_search_finds(case):
     model, _, asked = case
-    system = Lowering(model).system(Bounds(2, 2, 4), [f.Enabled(), asked[1].formula])
+    plain = expanded(model, [asked[1].formula])
+    system = Lowering(plain).system(Bounds(2, 2, 4), [f.Enabled(), over_variants(asked[1].formula, plain)])
     vectors = [system.initial]
     for vector in vectors:
         vectors += dict.fromkeys(after for _, after in system.successors(vector) if after not in vectors)

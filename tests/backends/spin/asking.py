@@ -28,8 +28,8 @@ def model_task(model, *queries, bounds=Bounds(2, 2, 4), **settings):  # noqa: B0
 def system_task(lowered, *queries, **settings):
     """The queries' formulas are over `Constraint` already."""
 
-    def lower(_bounds, formulas, _disabled):
-        return replace(lowered, formulas=tuple(formulas))
+    def lower(_bounds, formulas, _disabled, *, fair):
+        return replace(lowered, formulas=tuple(formulas), claims=tuple(fair))
 
     options = {"encoding": "steps"} | settings.pop("options", {})
     return Task(None, Bounds(), queries, lower, options=options, **settings)
