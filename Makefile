@@ -5,7 +5,7 @@ SYSTEM := gcc:gcc maude:maude dot:graphviz chromium:chromium chromedriver:chromi
 
 # One test folder or file for each use of a dependency. `make test-minimums MINIMUM_TESTS=tests` runs them all.
 MINIMUM_TESTS ?= tests/frontends tests/cli tests/runners/test_both_runners.py tests/runners/test_tools.py \
-	tests/test_api.py tests/backends/smt \
+	tests/test_api.py tests/backends/smt tests/markov tests/verify/test_measuring.py \
 	tests/backends/builtin/test_backend.py tests/backends/maude/test_cases.py tests/bench/test_cluster.py
 MINIMUM := build/minimums
 
@@ -26,7 +26,7 @@ test: tools
 test-minimums:
 	$(PYTHON) -m venv --clear $(MINIMUM)
 	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(MINIMUM)/pins.txt
-	PIP_CONSTRAINT=$(abspath $(MINIMUM))/pins.txt $(MINIMUM)/bin/pip install -q -e '.[all,compiler]' hypothesis jsonschema pytest pytest-xdist
+	PIP_CONSTRAINT=$(abspath $(MINIMUM))/pins.txt $(MINIMUM)/bin/pip install -q -e '.[all,compiler,storm]' hypothesis jsonschema pytest pytest-xdist
 	$(MINIMUM)/bin/pip uninstall -q -y setuptools
 	RPNX_CC=embedded $(MINIMUM)/bin/rpnx states examples/philosophers.yaml --with native --timeout 900
 	RPNX_MAUDE=embedded $(MINIMUM)/bin/pytest -q $(MINIMUM_TESTS)
@@ -63,6 +63,7 @@ sweep-contest: tools
 
 sweep-generated: tools
 	$(BIN)/python -m benchmarks.generated --jobs 2
+	$(BIN)/python -m benchmarks.generated_rates
 
 .venv/installed: pyproject.toml hatch_build.py
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import baselines, changing
+from benchmarks import baselines, changing, rated
 from benchmarks.measuring import (
     GIB,
     SHARED,
@@ -122,6 +122,7 @@ _TABLES: dict[str, tuple[Callable[[Path], Iterator[Row]], tuple[str, ...]]] = {
     ),
     "classes": (changing.classes, ("model", "classes", "the first release", "rpnx", "times faster", "target")),
     "case-studies": (changing.case_studies, ("model", "question", "answer", "by", "time", "memory", "60 s, 4 GB")),
+    "measures": (rated.measures, ("model", "classes", "measure", "value", "time", "memory", "target")),
     "auto": (auto, ("model", "best single checker", "the first release", "`auto`", "within 1.5 times and 0.3 s")),
     "sizes": (sizes, ("model", "question", "answer", "by", "the first release", "time", "memory", "60 s, 4 GB")),
     "translation": (translation, ("target", "ring of 1,000", "ring of 10,000", "factors")),

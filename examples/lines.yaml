@@ -1,7 +1,6 @@
-# Capra's N fault-tolerant production lines, each with two branches, which share a store of pieces.
-# After L. Capra's rewritable P/T nets, github.com/lgcapra/rewpt. Try: rpnx analyze lines.yaml --set N=10
+# N fault-tolerant production lines of two branches, which share a store; after L. Capra, github.com/lgcapra/rewpt.
 rpnx: 1
-parameters: {N: 2, M: 2}
+parameters: {N: 2, M: 2, FAULT: 0.001}
 places:
   s: 2 * M
   for i in 1..N:
@@ -9,13 +8,14 @@ places:
     for j in 1..2: [w#w$i.$j, a#a$i.$j, f#f$i.$j]  # waiting, to be assembled, failed
 transitions:
   for i in 1..N:
-    load#load$i: 2 s -> w$i.1 + w$i.2
-    assemble#assemble$i: a$i.1 + a$i.2 -> 2 s
+    load#load$i: {arcs: 2 s -> w$i.1 + w$i.2, rate: 0.5}
+    assemble#assemble$i: {arcs: a$i.1 + a$i.2 -> 2 s, rate: 2}
     for j in 1..2:
-      work#work$i.$j: {arcs: w$i.$j -> a$i.$j, inhibitor: f$i.$j}
-      fault#fault$i.$j: o$i -> f$i.$j
+      work#work$i.$j: {arcs: w$i.$j -> a$i.$j, inhibitor: f$i.$j, rate: 0.1}
+      fault#fault$i.$j: {arcs: o$i -> f$i.$j, rate: FAULT}
 rules:
   degrade:  # a line whose branch has failed, and which can do no more, goes on with one branch
+    rate: 1
     when: ~enabled(*)
     delete:
       o: 0
@@ -38,6 +38,7 @@ rules:
       fault: O -> F
     update: {W: w1 + w2, A: a1 + a2}
   remove:  # after a second fault it goes, unless it is the last
+    rate: 2
     when: ~enabled(*) & transitions(load) >= 2
     delete: {<<: *single, O: 0, F: 1}
     update: {s: s + W + A}
@@ -45,3 +46,4 @@ properties:
   - invariant: tokens(s, w, a, W, A) == 2 * M
   - ctl: AG EF deadlock
   - {ltl: F deadlock, fair: weak}
+measures: [time-to: deadlock]

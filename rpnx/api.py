@@ -4,22 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
+from typing import get_args
 
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
-from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.ir.measures import DEFAULT_PRECISION, Measure, MeasureKind
+from rpnx.ir.model import CapacityRule, Given, Model, SurplusRule
 from rpnx.ir.techniques import TECHNIQUES
+from rpnx.ir.timing import number_text
 from rpnx.verify.analysis.findings import Analysis
+from rpnx.verify.measuring.readings import Measurements
 from rpnx.verify.results import Report, StateCount
 from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName, Settings, parse_size
 
 Texts = str | Iterable[str]
+Time = float | Fraction | str
 
 
 def load(
     *files: str | Path | Iterable[str | Path],
-    parameters: Mapping[str, int] | None = None,
+    parameters: Given | None = None,
     capacity: CapacityRule | None = None,
     surplus: SurplusRule | None = None,
     net: str | None = None,
@@ -37,7 +43,7 @@ def load(
     )
 
 
-def loads(text: str, *, parameters: Mapping[str, int] | None = None) -> Model:
+def loads(text: str, *, parameters: Given | None = None) -> Model:
     """Read a model from YAML text."""
     from rpnx.frontends.yaml import parse_model
 
@@ -157,21 +163,77 @@ def analyze(
     return analyzing.analyze(model, markings, checkers, settings)
 
 
+def parse_measure(model: Model, kind: MeasureKind, text: str, *, within: Time | None = None, name: str = "") -> Measure:
+    """A measure of this model. `kind` is `steady`, `mean`, `throughput`, `time-to` or `probability`."""
+    from rpnx.frontends.formulas import measures
+    from rpnx.frontends.formulas.lexer import Source
+    from rpnx.frontends.formulas.selectors import Vocabulary
+
+    if kind not in get_args(MeasureKind):
+        raise InputError(f"a measure is steady, mean, throughput, time-to or probability, not {kind!r}")
+    source = Source.starting_at(text, Location(f"--{kind}"))
+    asked = replace(measures.parse_measure(kind, source, Vocabulary.of(model), model.parameters), name=name)
+    return _within(model, [asked], () if within is None else within)[0]
+
+
+def measure(
+    model: Model,
+    measures: Measure | Iterable[Measure] | None = None,
+    *,
+    steady: Texts = (),
+    mean: Texts = (),
+    throughput: Texts = (),
+    time_to: Texts = (),
+    probability: Texts = (),
+    within: Time | Iterable[Time] = (),
+    precision: float = DEFAULT_PRECISION,
+    seed: int = 0,
+    checkers: Texts = "auto",
+    timeout: float = DEFAULT_TIMEOUT,
+    memory: int | str = DEFAULT_MEMORY,
+    runner: RunnerName = "local",
+    pool: int | None = None,
+    max_tokens: int | None = None,
+    without: Texts = (),
+    keep: str | Path | None = None,
+    options: Mapping[str, Mapping[str, str]] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Measurements:
+    """How often, how long, how likely; without any measure, the model's own.
+
+    Each probability is asked for each time `within`. `precision` is the relative error allowed, and `seed` is for
+    `simulation`. The other arguments are those of `check`. Raises `InputError` if a state's rates are at fault.
+    """
+    from rpnx.verify.measuring import measuring
+
+    texts = dict(zip(get_args(MeasureKind), (steady, mean, throughput, time_to, probability), strict=True))
+    asked = [measures] if isinstance(measures, Measure) else list(measures or ())
+    asked += [parse_measure(model, kind, text) for kind in texts for text in _texts(texts[kind])]
+    if not (asked := asked or list(model.measures)):
+        raise InputError(
+            "no measure is asked, and the model has none of its own; try --steady, --throughput or --time-to"
+        )
+    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
+    return measuring.measure(model, _within(model, asked, within), checkers, settings, precision, seed)
+
+
 def translate(
     model: Model,
     to: str,
     properties: Property | Iterable[Property] | None = None,
     *,
     fair: Texts = (),
+    measures: Measure | Iterable[Measure] = (),
+    within: Time | Iterable[Time] = (),
     pool: int | None = None,
     max_tokens: int | None = None,
     without: Texts = (),
     options: Mapping[str, Mapping[str, str]] | None = None,
 ) -> str:
-    """One self-contained file for `maude`, `spin`, `nusmv`, `c`, `smtlib`, `pnml`, `lola` or `andl`.
+    """One self-contained file for `maude`, `spin`, `nusmv`, `c`, `smtlib`, `prism`, `pnml`, `lola` or `andl`.
 
     Without `properties` it asks those of the model's own that the target can express, or else deadlock freedom.
-    Raises `Unsupported` for what the target cannot express.
+    `prism` takes `measures` instead, or the model's own. Raises `Unsupported` for what the target cannot express.
     """
     from rpnx.verify import translation
 
@@ -180,7 +242,9 @@ def translate(
     if assumed:
         model = replace(model, properties=tuple(_with_fairness(model, model.properties, assumed)))
     settings = Settings(pool=pool, max_tokens=max_tokens, without=_techniques(without), options=options or {})
-    return translation.translate(model, to, asked, settings)
+    measured = [measures] if isinstance(measures, Measure) else list(measures)
+    measured = _within(model, measured or list(model.measures) * (to == "prism"), within)
+    return translation.translate(model, to, asked, settings, measured)
 
 
 def _texts(texts: Texts) -> Iterable[str]:
@@ -198,6 +262,24 @@ def _asked(
     asked = [properties] if isinstance(properties, Property) else list(properties or ())
     asked += [parse_property(model, kind, text) for kind, texts in formulas.items() for text in _texts(texts)]
     return asked or list(model.properties) or [DEADLOCK_FREE]
+
+
+def _within(model: Model, measures: list[Measure], within: Time | Iterable[Time]) -> list[Measure]:
+    if not (given := list(within) if isinstance(within, Iterable) and not isinstance(within, str) else [within]):
+        return measures
+    from rpnx.frontends.formulas.lexer import Source
+    from rpnx.frontends.formulas.measures import parse_time
+
+    if all(each.kind != "probability" for each in measures):
+        raise InputError("a time limit bears on probabilities alone, and none is asked", Location("--within"))
+    times = [parse_time(Source.starting_at(str(time), Location("--within")), model.parameters) for time in given]
+    return [
+        replace(each, within=time, name=each.name and f"{each.name} within {number_text(time)}")
+        if time is not None
+        else each
+        for each in measures
+        for time in (times if each.kind == "probability" and each.within is None else [None])
+    ]
 
 
 def _with_fairness(model: Model, properties: Iterable[Property], texts: list[str]) -> list[Property]:

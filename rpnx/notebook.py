@@ -11,6 +11,7 @@ from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
 from rpnx.runners.command import ToolError
 from rpnx.verify.analysis.findings import Analysis
+from rpnx.verify.measuring.readings import Measurements
 from rpnx.verify.results import Report, Result, StateCount
 
 Bundle = dict[str, str]
@@ -23,6 +24,7 @@ def attach() -> None:
         Rule: _rule,
         Report: _report,
         Analysis: _analysis,
+        Measurements: _measurements,
         Result: _result,
         StateCount: _count,
     }
@@ -66,6 +68,17 @@ def _analysis(analysis: Analysis, **_: object) -> Bundle:
     from rpnx.report.analysis import analysis_lines
 
     return {"text/html": page.report_fragment(analysis), "text/plain": unstyle("\n".join(analysis_lines(analysis)))}
+
+
+def _measurements(found: Measurements, **_: object) -> Bundle:
+    from click import unstyle
+
+    from rpnx.report import page
+    from rpnx.report.measures.sweep import Point, Sweep
+    from rpnx.report.measures.text import sweep_lines
+
+    sweep = Sweep([Point({}, found)])
+    return {"text/html": page.sweep_page(sweep, embedded=True), "text/plain": unstyle("\n".join(sweep_lines(sweep)))}
 
 
 def _result(result: Result, **_: object) -> Bundle:

@@ -20,6 +20,7 @@ ANSWERS = {
     "lines": (1019, []),
     "cyclic-process": (94, ["the cycle is finished again and again", "even with fairness"]),
     "dynamic-change": (15, ["nobody is billed twice"]),
+    "repair": (71, []),
     "ring-mutex": (384, ["process 1 is served"]),
 }
 

@@ -7,12 +7,13 @@ It does not grow bounds, replay traces or interpret properties; `rpnx.verify` do
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Protocol
 
 from rpnx.ir.bounds import Bounds, Overflow
 from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.formula import TRUE, Fairness, Formula
+from rpnx.ir.measures import DEFAULT_PRECISION, Estimate, Measure
 from rpnx.ir.model import Model
 from rpnx.ir.step_atoms import has_step_atoms
 from rpnx.ir.survey import Survey
@@ -20,7 +21,7 @@ from rpnx.ir.trace import Path
 from rpnx.lowering.system import System
 from rpnx.lowering.traits import Traits
 
-Logic = Literal["invariant", "ltl", "ctl", "count", "survey"]
+Logic = Literal["invariant", "ltl", "ctl", "count", "survey", "measure"]
 Stop = Literal["timeout", "memory", "incomplete", "unsupported", "error"]
 Phase = Literal["compile", "check"]
 
@@ -33,6 +34,8 @@ class Query(NamedTuple):
     - `ctl`: does the initial state satisfy it, where a state without a step has no successor?
     - `count`: how many states are reachable? If one of them is cut off, answer with `overflow` and no number.
     - `survey`: the same, with the answers to the standard questions.
+    - `measure`: what is its value? Answer with an `estimate`, or with `holds=False` and a path to a state whose rates
+      are at fault, or from which no time can pass.
     """
 
     logic: Logic
@@ -42,11 +45,21 @@ class Query(NamedTuple):
     seconds: float = float("inf")
     """The time that this query may take. No query waits longer than this for work that it shares with others."""
     fair: tuple[Fairness, ...] = ()
+    asked: Measure | None = None
+    """For `measure`, in the user's terms."""
+    precision: float = DEFAULT_PRECISION
+    seed: int = 0
+
+    @property
+    def measure(self) -> Measure:
+        """About the task's model."""
+        assert self.asked is not None
+        return replace(self.asked, formula=self.formula)
 
     @property
     def reads_steps(self) -> bool:
         """Whether it matters which step leads from one state to the next."""
-        return bool(self.fair) or has_step_atoms(self.formula)
+        return self.logic != "measure" and (bool(self.fair) or has_step_atoms(self.formula))
 
 
 @dataclass(frozen=True)
@@ -61,12 +74,13 @@ class Answer:
     exact: bool = True
     """False if the checker rounded `states`."""
     overflow: Overflow | None = None
-    """For `count`: a bound that can be passed."""
+    """For `count` and `measure`: a bound that can be passed."""
     stop: Stop | None = None
     reason: str | None = None
     remark: str | None = None
     """After a stop: what was seen to grow, from a checker that needs no bounds to find that out."""
     survey: Survey[Path] | None = None
+    estimate: Estimate | None = None
 
 
 OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")

@@ -18,12 +18,22 @@ CHECKERS = {
     "native": "rpnx.backends.native",
 }
 
+MEASURERS = {
+    "native": CHECKERS["native"],
+    "builtin": CHECKERS["builtin"],
+    "storm": "rpnx.backends.storm",
+    "simulation": "rpnx.backends.simulation",
+}
+"""Those that take measures."""
+_ALL = CHECKERS | MEASURERS
+
 TARGETS = {
     "maude": "rpnx.backends.maude",
     "spin": "rpnx.backends.spin",
     "nusmv": "rpnx.backends.nusmv",
     "c": "rpnx.backends.native",
     "smtlib": "rpnx.backends.smt",
+    "prism": "rpnx.backends.storm",
     "pnml": "rpnx.backends.flat.pnml",
     "lola": "rpnx.backends.flat.lola",
     "andl": "rpnx.backends.flat.andl",
@@ -31,15 +41,15 @@ TARGETS = {
 
 
 def backend(name: str) -> Backend:
-    found: Backend = import_module(CHECKERS[name]).BACKEND
+    found: Backend = import_module(_ALL[name]).BACKEND
     return found
 
 
 def check_options(options: Mapping[str, Mapping[str, str]]) -> None:
     """Raises `InputError` unless each checker that is named has these settings."""
     for name, settings in options.items():
-        if name not in CHECKERS:
-            raise InputError(f"there is no checker {name!r}{suggestion(name, CHECKERS)}")
+        if name not in _ALL:
+            raise InputError(f"there is no checker {name!r}{suggestion(name, _ALL)}")
         for option, value in settings.items():
             backend(name).check_option(option, value)
 

@@ -11,7 +11,11 @@ from typing import NamedTuple
 
 from rpnx.bench.digests import digest, lasting_techniques
 from rpnx.ir.formula import Property
+from rpnx.ir.measures import Measure
 from rpnx.ir.model import Model
+from rpnx.ir.net import Transition
+from rpnx.ir.rule import Rule
+from rpnx.ir.timing import Timing
 from rpnx.report.words import title_of
 from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName
 
@@ -29,25 +33,43 @@ class Instance:
     content: str
     """A digest of what the model means."""
     packed: bytes
+    rates: str = ""
+    """A digest of its rates, which bear on measures alone."""
 
     @classmethod
     def of(cls, model: Model, name: str, family: str | None = None, size: int | None = None) -> Instance:
-        content = digest(model.net, model.rules, model.capacity, model.surplus, *model.patterns)
-        return cls(name, family, size, content, zlib.compress(pickle.dumps(replace(model, properties=()))))
+        content = digest(
+            model.net, model.rules, model.capacity, model.surplus, *model.patterns, *_rates_in_matches(model)
+        )
+        timed: list[Transition | Rule] = [*(t for net in model.drawn_nets for t in net.transitions), *model.rules]
+        rates = digest(*(each.timing for each in timed)) if model.has_timings else ""
+        packed = zlib.compress(pickle.dumps(replace(model, properties=(), measures=())))
+        return cls(name, family, size, content, packed, rates)
 
     def model(self) -> Model:
         model: Model = pickle.loads(zlib.decompress(self.packed))
         return model
 
 
-class Goal(NamedTuple):
-    """A property, or without one the count of the states."""
+def _rates_in_matches(model: Model) -> list[Timing]:
+    """Where namesakes differ in rate, that decides which of them a rule matches."""
+    matched = {
+        t.name for rule in model.rules_and_patterns for part in (rule.left, *rule.nacs) for t in part.transitions
+    }
+    drawn = [t for net in model.drawn_nets for t in net.transitions if t.name in matched]
+    return [t.timing for t in drawn] if len({(t.name, t.timing) for t in drawn}) > len(matched) else []
 
-    asked: Property | None
-    expected: str | int | None = None
+
+class Goal(NamedTuple):
+    """A property or a measure, or without one the count of the states."""
+
+    asked: Property | Measure | None
+    expected: str | float | None = None
 
     @property
     def title(self) -> str:
+        if isinstance(self.asked, Measure):
+            return self.asked.title
         return title_of(self.asked) if self.asked else STATES
 
     @property
@@ -118,6 +140,8 @@ class Trial:
     def question(self) -> str:
         """The same for all runs that must agree, whatever they are called and in whichever experiment."""
         asked = self.goal.asked
+        if isinstance(asked, Measure):
+            return digest(self.instance.content, self.instance.rates, asked.kind, asked.formula, asked.within)
         return digest(self.instance.content, self.goal.kind, asked and asked.formula, *(asked.fair if asked else ()))
 
     @property

@@ -11,12 +11,15 @@ from typing import Any, get_origin, get_type_hints
 
 from rpnx.bench.experiment import Job, Shipped
 from rpnx.ir.errors import InputError, Location
+from rpnx.ir.measures import DEFAULT_PRECISION, Estimate
+from rpnx.verify.measuring.readings import differ
 from rpnx.verify.results import Count, StateCount
 from rpnx.version import __version__
 
 VERSION = 1
-ANSWERS = ("holds", "violated", "counted")
+ANSWERS = ("holds", "violated", "counted", "measured")
 """The verdicts of a run that decided its question."""
+INFINITE = "infinite"
 EXHAUSTED = ("timeout", "memory")
 """The stops of a run that used up a limit."""
 
@@ -41,7 +44,7 @@ class Record:
     verdict: str
     stop: str
     reason: str | None = None
-    expected: str | int | None = None
+    expected: str | int | float | None = None
     as_expected: bool | None = None
     states: int | None = None
     exact: bool | None = None
@@ -63,6 +66,13 @@ class Record:
     finished: str | None = None
     model_file: str | None = None
     log_file: str | None = None
+    value: str | float | None = None
+    low: str | float | None = None
+    high: str | float | None = None
+    confidence: float | None = None
+
+    def estimate(self) -> Estimate | None:
+        return _estimate(self.value, self.low, self.high, self.confidence)
 
     def document(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in KEYS}
@@ -77,7 +87,10 @@ KEYS = tuple(field.name for field in fields(Record))
 def record_of(job: Job, verdict: str, stop: str, reason: str | None, **measured: Any) -> Record:
     trial, expected = job.trial, job.trial.goal.expected
     as_expected = None
-    if verdict in ANSWERS and isinstance(expected, int):
+    if verdict == "measured" and expected is not None:
+        found = _estimate(*(measured[key] for key in ("value", "low", "high", "confidence")))
+        as_expected = not values_differ([found, _estimate(expected, expected, expected, None)])
+    elif verdict in ANSWERS and isinstance(expected, int):
         as_expected = not counts_differ([(expected, True), (measured["states"], measured["exact"])])
     elif verdict in ANSWERS and expected is not None:
         as_expected = verdict == expected
@@ -115,6 +128,16 @@ def counts_differ(counts: list[tuple[int | None, bool | None]]) -> bool:
     return StateCount(tuple(Count("", "done", states=n, exact=bool(exact)) for n, exact in set(counts))).conflict
 
 
+def _estimate(value: str | float | None, low: Any, high: Any, confidence: float | None) -> Estimate | None:
+    if value is None or isinstance(value, str):
+        return None if value is None else Estimate(math.inf, math.inf)
+    return Estimate(float(low), float(high), confidence, value)
+
+
+def values_differ(estimates: list[Estimate | None]) -> bool:
+    return differ([estimate for estimate in estimates if estimate], DEFAULT_PRECISION)
+
+
 def parse_record(line: bytes, location: Location) -> Record:
     try:
         document = json.loads(line)
@@ -140,6 +163,7 @@ def _types() -> dict[str, tuple[type, ...]]:
 def _checked(key: str, value: object, location: Location) -> Any:
     wanted = _types()[key]
     fits = isinstance(value, wanted) or (float in wanted and isinstance(value, int))
-    if not fits or (isinstance(value, int | float) and not 0 <= value < math.inf):
+    least = -sys.float_info.max if key in ("value", "low", "high", "expected") else 0
+    if not fits or (isinstance(value, int | float) and not least <= value < math.inf):
         raise InputError(f"this record's {key!r} cannot be {json.dumps(value)[:60]}", location)
     return sys.intern(value) if isinstance(value, str) else value  # most texts recur in every record

@@ -21,6 +21,7 @@ from rpnx.version import __version__
 COMMANDS = (
     "check",
     "analyze",
+    "measure",
     "states",
     "info",
     "simulate",

@@ -38,7 +38,7 @@ def command() -> None:
       RPNX_MAUDE=embedded rpnx doctor
     """
     click.echo(f"rpnx {__version__}, user folder {tools.home()}")
-    backends = [registry.backend(name) for name in registry.CHECKERS]
+    backends = [registry.backend(name) for name in registry.CHECKERS | registry.MEASURERS]
     tool = functools.cache(_tool)
     _show("Checkers", *(_checker(backend, tool) for backend in backends))
     _show("Compiler and pictures", tool("cc"), tool("dot"))

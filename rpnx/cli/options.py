@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import functools
+import math
 import re
 from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import click
 
 from rpnx import api
-from rpnx.cli import console
+from rpnx.cli import console, ranges
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.formula import Property
-from rpnx.ir.model import Model
+from rpnx.ir.measures import Measure, MeasureKind
+from rpnx.ir.model import Model, Parameters
 from rpnx.ir.techniques import TECHNIQUES
 from rpnx.verify.settings import DEFAULT_TIMEOUT
 
@@ -46,42 +49,47 @@ def _with(command: Command, *decorators: Callable[[Command], Command]) -> Comman
     return command
 
 
-def _parameters(settings: Sequence[str]) -> dict[str, int]:
-    parameters = {}
-    for setting in settings:
-        found = re.fullmatch(r"\s*([^=]+?)\s*=\s*([+-]?[0-9]{1,100})\s*", setting)
-        if not found:
-            raise InputError(f"{setting!r} is not NAME=INTEGER, such as M=20", Location("--set"))
-        parameters[found[1]] = int(found[2])
-    return parameters
+class Sources(NamedTuple):
+    """The model at each combination of the parameters that `--set` gives ranges."""
+
+    load: Callable[[Parameters], Model]
+    points: list[Parameters]
+    files: list[Path]
 
 
 def model_files(command: Command) -> Command:
     """FILES and the options that say what they mean. The command gets `source`; warnings are printed."""
 
     @functools.wraps(command)
-    def loaded(
-        files: Sequence[Path],
-        settings: Sequence[str],
-        capacity: Any,
-        surplus: Any,
-        net: Any,
-        ignore_priorities: bool,
-        **rest: Any,
-    ) -> Any:
+    def single(sources: Sources, **rest: Any) -> Any:
+        if len(sources.points) > 1:
+            raise InputError("a range is for `rpnx measure`; here give one number", Location("--set"))
+        model = sources.load({})
+        console.warn(model.warnings)
+        return command(source=Source(model, sources.files), **rest)
+
+    return swept_model_files(single)
+
+
+def swept_model_files(command: Command) -> Command:
+    """The same for a command that takes ranges. It gets `sources`."""
+
+    @functools.wraps(command)
+    def loaded(files: Sequence[Path], settings: Sequence[str], **rest: Any) -> Any:
         from rpnx.frontends.loading import input_files
 
-        parameters, inputs = _parameters(settings), input_files(files)
-        model = api.load(
-            inputs,
-            parameters=parameters,
-            capacity=capacity,
-            surplus=surplus,
-            net=net,
-            ignore_priorities=ignore_priorities,
-        )
-        console.warn(model.warnings)
-        return command(source=Source(model, inputs), **rest)
+        values, inputs = ranges.parameter_values(settings), input_files(files)
+        fixed = {name: numbers[0] for name, numbers in values.items()}
+        swept = {name: numbers for name, numbers in values.items() if len(numbers) > 1}
+        if math.prod(map(len, swept.values())) > ranges.MOST_POINTS:
+            raise InputError(f"these ranges have more than {ranges.MOST_POINTS:,} combinations", Location("--set"))
+        meaning = {key: rest.pop(key) for key in ("capacity", "surplus", "net", "ignore_priorities")}
+
+        def load(point: Parameters) -> Model:
+            return api.load(inputs, parameters={**fixed, **point}, **meaning)
+
+        points: list[Parameters] = [dict(zip(swept, point, strict=True)) for point in product(*swept.values())]
+        return command(sources=Sources(load, points, inputs), **rest)
 
     return _with(
         loaded,
@@ -152,6 +160,46 @@ def properties(command: Command) -> Command:
     )
 
 
+class Measures(NamedTuple):
+    typed: list[tuple[MeasureKind, str]]
+    within: list[api.Time]
+
+    def of(self, model: Model) -> list[Measure]:
+        return [api.parse_measure(model, kind, text) for kind, text in self.typed]
+
+
+def measures(command: Command) -> Command:
+    """MEASURES, for an `AsksProperties` command. It gets `measures`."""
+
+    @functools.wraps(command)
+    def gathered(within: Sequence[str], **rest: Any) -> Any:
+        kinds = {kind.replace("-", "_"): kind for kind in get_args(MeasureKind)}
+        texts = {option: iter(rest.pop(option)) for option in kinds}
+        order = click.get_current_context().meta[_PROPERTY_ORDER]
+        typed = [(kinds[option], next(texts[option])) for option in order if option in kinds]
+        times: list[api.Time] = []
+        for text in within:
+            times += ranges.numbers_in(text, "--within") or [text]
+        return command(measures=Measures(typed, times), **rest)
+
+    return _with(
+        gathered,
+        click.option("--steady", multiple=True, metavar="F", help="The long-run share of time in which F holds."),
+        click.option(
+            "--mean", multiple=True, metavar="SUM", help="The long-run average of a sum, such as tokens(Queue)."
+        ),
+        click.option("--throughput", multiple=True, metavar="NAME", help="The long-run steps in a unit of time."),
+        click.option("--time-to", multiple=True, metavar="F", help="The mean time until F first holds."),
+        click.option("--probability", multiple=True, metavar="F", help="The probability that F is ever reached."),
+        click.option(
+            "--within",
+            multiple=True,
+            metavar="T",
+            help="Probabilities are those within this time, or each of 0..100:10.",
+        ),
+    )
+
+
 def _techniques(_: click.Context, __: click.Parameter, words: Sequence[str]) -> list[str]:
     return [name.strip() for word in words for name in word.split(",")]
 
@@ -193,7 +241,13 @@ def bounds(command: Command) -> Command:
     )
 
 
-def limits(command: Command, timed: str = "each property") -> Command:
+_CHECKERS = (
+    "maude, spin, nusmv, builtin, native, smt or saturation; several, with commas, are cross-validated. "
+    "all is the first four. auto, the default, takes the first sound answer."
+)
+
+
+def limits(command: Command, timed: str = "each property", checkers: str = _CHECKERS) -> Command:
     """The other keywords of `api.check`, `api.states` and `api.analyze`."""
     return _with(
         bounds(command),
@@ -203,8 +257,7 @@ def limits(command: Command, timed: str = "each property") -> Command:
             multiple=True,
             default=["auto"],
             metavar="NAMES",
-            help="maude, spin, nusmv, builtin, native, smt or saturation; several, with commas, are cross-validated. "
-            "all is the first four. auto, the default, takes the first sound answer.",
+            help=checkers,
         ),
         click.option(
             "--timeout",

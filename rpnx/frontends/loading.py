@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,7 +12,7 @@ from rpnx.frontends import other_formats
 from rpnx.frontends.warnings.notices import Notices
 from rpnx.frontends.warnings.pitfalls import with_warnings
 from rpnx.ir.errors import InputError, Location
-from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.ir.model import CapacityRule, Given, Model, SurplusRule
 from rpnx.ir.priorities import without_priorities
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def _is_model_file(file: Path) -> bool:
 def load(
     paths: Sequence[str | Path],
     *,
-    parameters: Mapping[str, int] | None = None,
+    parameters: Given | None = None,
     capacity: CapacityRule | None = None,
     surplus: SurplusRule | None = None,
     net: str | None = None,
@@ -103,11 +103,15 @@ def load(
         capacity=capacity or model.capacity,
         surplus=surplus or model.surplus,
     )
+    if rule_files and model.has_timings:
+        from rpnx.frontends.timings import with_timings_for_drawn_rules
+
+        model = with_timings_for_drawn_rules(model, [part for file in rule_files for part in file.rule.parts])
     return with_warnings(without_priorities(model) if ignore_priorities else model, location, notices)
 
 
 def _read(
-    path: Path, parameters: Mapping[str, int], net: str | None, ignore_priorities: bool, notices: Notices
+    path: Path, parameters: Given, net: str | None, ignore_priorities: bool, notices: Notices
 ) -> _NetFile | RuleFile:
     if path.suffix.lower() in _TEXT_SUFFIXES:
         from rpnx.frontends.yaml import read_model

@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rpnx.ir.errors import InputError
 from rpnx.ir.formula import Matched, Property, Selection
+from rpnx.ir.measures import Measure
 from rpnx.ir.net import Arc, Net, Place, Transition, kind_of, label_number
 from rpnx.ir.rule import Rule
 from rpnx.ir.state import PlaceId, State, Structure, TransitionValue, Wiring, value_of
 
 CapacityRule = Literal["before", "after"]
 SurplusRule = Literal["block", "drop"]
+Parameters = Mapping[str, int | Fraction]
+"""Only rates and times take a fraction."""
+Given = Mapping[str, float | Fraction]
+"""What a user sets parameters to."""
 Marking = tuple[tuple[str, int], ...]
 """The tokens on places of the initial net, by their ids. Every other place is empty."""
 CROWDED = "two tokens on a place whose name is shared"
@@ -53,7 +59,7 @@ class Model:
     name: str = field(default="net", compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What the reader ignored or found odd. Every result repeats them."""
-    parameters: Mapping[str, int] = field(default_factory=dict, compare=False)
+    parameters: Parameters = field(default_factory=dict, compare=False)
     """The values that the model was built with. Formulas about it may use their names."""
     interchangeable: frozenset[str] | None = field(default=None, repr=False)
     """A symmetry reduction that `check` sets for itself, where properties allow it.
@@ -65,9 +71,11 @@ class Model:
     """What `matches(p)` asks for: rules that change nothing and are no steps."""
     final: tuple[Marking, ...] = field(default=(), kw_only=True)
     """The markings in which a run is meant to end."""
+    measures: tuple[Measure, ...] = field(default=(), kw_only=True)
+    """The numbers that the model's own file asks for."""
 
     def __post_init__(self) -> None:
-        for sequence in ("rules", "properties", "warnings", "patterns", "final"):
+        for sequence in ("rules", "properties", "warnings", "patterns", "final", "measures"):
             object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
         if self.capacity not in ("before", "after"):
             raise InputError(f"capacity is 'before' or 'after', not {self.capacity!r}")
@@ -126,6 +134,16 @@ class Model:
         return len(self.priorities) > 1
 
     @property
+    def has_timings(self) -> bool:
+        transitions = (transition for net in self.source_nets for transition in net.transitions)
+        return any(t.timing.kind for t in transitions) or any(rule.timing.kind for rule in self.rules)
+
+    def with_transitions(self, anew: Callable[[Transition, Net], Transition]) -> Model:
+        """With each drawn transition replaced. `anew` also gets the net that it is drawn in."""
+        rules, patterns = (tuple(r.with_transitions(anew) for r in some) for some in (self.rules, self.patterns))
+        return replace(self, net=self.net.with_transitions(anew), rules=rules, patterns=patterns)
+
+    @property
     def drawn_nets(self) -> list[Net]:
         """The initial net and every part of every rule and pattern."""
         return [self.net, *(part for rule in self.rules_and_patterns for part in rule.parts)]
@@ -177,9 +195,15 @@ class Model:
         places = [Place(str(live), self.place(live).name, 0, self.place(live).capacity) for live in structure.places]
         transitions = [
             Transition(
-                str(number), name, tuple(Arc(str(arc.place), *arc[1:]) for arc in arcs), label, renew, priority=priority
+                str(number),
+                name,
+                tuple(Arc(str(arc.place), *arc[1:]) for arc in arcs),
+                label,
+                renew,
+                priority=priority,
+                timing=timing,
             )
-            for number, (name, label, renew, arcs, priority) in enumerate(Counter(structure.copies).elements())
+            for number, (name, label, renew, arcs, priority, timing) in enumerate(Counter(structure.copies).elements())
         ]
         return Net(tuple(places), tuple(transitions))
 

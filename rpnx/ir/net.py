@@ -10,12 +10,13 @@ from operator import add
 from typing import Literal, NamedTuple
 
 from rpnx.ir.errors import InputError, Location
+from rpnx.ir.timing import UNTIMED, Role, Timing, roles_of
 
 ArcKind = Literal["input", "output", "read", "inhibitor", "reset"]
 Renew = Literal["id", "toggle", "count"]
 RENEW_FUNCTIONS: tuple[Renew, ...] = ("id", "toggle", "count")
-Inscription = tuple[str, str, Renew, int]
-"""A name, a label, a renew function and a priority: all that a match sees of a transition, apart from its arcs."""
+Inscription = tuple[str, str, Renew, int, Timing]
+"""Name, label, renew function, priority and rate: all that a match sees of a transition, apart from its arcs."""
 
 _PARALLEL_ARCS: dict[ArcKind, Callable[[int, int], int]] = {
     "input": add,
@@ -79,10 +80,11 @@ class Transition:
     position: tuple[float, float] | None = field(default=None, compare=False)
     location: Location | None = field(default=None, compare=False, repr=False)
     priority: int = field(default=0, kw_only=True)
+    timing: Timing = field(default=UNTIMED, kw_only=True, repr=False)
 
     @property
     def inscription(self) -> Inscription:
-        return self.name, self.label, self.renew, self.priority
+        return self.name, self.label, self.renew, self.priority, self.timing
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.id)
@@ -140,6 +142,13 @@ class Net:
     def transition(self) -> dict[str, Transition]:
         """The transitions by id."""
         return {transition.id: transition for transition in self.transitions}
+
+    def with_transitions(self, anew: Callable[[Transition, Net], Transition]) -> Net:
+        return Net(self.places, tuple(anew(transition, self) for transition in self.transitions))
+
+    def roles(self, transition: Transition) -> dict[Role, str]:
+        """The ids of the places that the transition's rate can read."""
+        return roles_of(transition.arcs, lambda place: self.place[place].name)
 
     @property
     def size(self) -> int:

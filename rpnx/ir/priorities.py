@@ -10,8 +10,6 @@ from dataclasses import replace
 
 from rpnx.ir import formula as f
 from rpnx.ir.model import Model
-from rpnx.ir.net import Net
-from rpnx.ir.rule import Rule
 
 
 class Priorities:
@@ -63,19 +61,5 @@ def _applicable(rules: list[str]) -> f.Formula:
 
 
 def without_priorities(model: Model) -> Model:
-    def level(net: Net) -> Net:
-        return Net(net.places, tuple(replace(transition, priority=0) for transition in net.transitions))
-
-    def level_rule(rule: Rule) -> Rule:
-        left = level(rule.left)
-
-        def level_atom(atom: f.Atom) -> f.Formula:
-            if isinstance(atom, f.MatchedFireable):
-                return f.MatchedFireable(tuple(left.transition[own.id] for own in atom.transitions))
-            return atom
-
-        when, nacs = f.replace_atoms(rule.when, level_atom), tuple(map(level, rule.nacs))
-        return replace(rule, left=left, right=level(rule.right), nacs=nacs, when=when, priority=0)
-
-    rules, patterns = (tuple(map(level_rule, some)) for some in (model.rules, model.patterns))
-    return replace(model, net=level(model.net), rules=rules, patterns=patterns)
+    level = model.with_transitions(lambda transition, _: replace(transition, priority=0))
+    return replace(level, rules=tuple(replace(rule, priority=0) for rule in level.rules))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from rpnx.ir.errors import InputError, Location
 from rpnx.ir.formula import (
     TRUE,
     Applicable,
+    Atom,
     Compare,
     Enabled,
     Formula,
@@ -18,9 +20,11 @@ from rpnx.ir.formula import (
     Matches,
     Sum,
     is_state_formula,
+    replace_atoms,
     subformulas,
 )
-from rpnx.ir.net import Net, Place
+from rpnx.ir.net import Net, Place, Transition
+from rpnx.ir.timing import UNTIMED, Timing
 
 
 class Update(NamedTuple):
@@ -48,6 +52,7 @@ class Rule:
     written_guard: str = field(default="", compare=False, repr=False, kw_only=True)
     """The guard in its author's words, if `when` has lost some: there, parameters have become their values."""
     priority: int = field(default=0, kw_only=True)
+    timing: Timing = field(default=UNTIMED, kw_only=True, repr=False)
     variant_of: str | None = field(default=None, kw_only=True)
     """The user's rule of which this is one case; see `rpnx.ir.expansion`."""
 
@@ -95,6 +100,16 @@ class Rule:
     def possible_nacs(self) -> tuple[Net, ...]:
         """The NACs but those that alter a transition of L: no transition matches both versions."""
         return tuple(nac for nac in self.nacs if all(nac.transition[t.id] == t for t in self.left.transitions))
+
+    def with_transitions(self, anew: Callable[[Transition, Net], Transition]) -> Rule:
+        left, right, *nacs = (part.with_transitions(anew) for part in self.parts)
+
+        def atom_anew(atom: Atom) -> Formula:
+            if isinstance(atom, MatchedFireable):
+                return MatchedFireable(tuple(left.transition[own.id] for own in atom.transitions))
+            return atom
+
+        return replace(self, left=left, right=right, nacs=tuple(nacs), when=replace_atoms(self.when, atom_anew))
 
     def _completed(self, nac: Net) -> Net:
         places = self.left.place | nac.place

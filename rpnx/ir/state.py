@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rpnx.ir.net import ArcKind, Inscription, Renew, Transition
+from rpnx.ir.timing import UNTIMED, Timing
 
 
 class PlaceId(NamedTuple):
@@ -38,10 +39,11 @@ class TransitionValue(NamedTuple):
     renew: Renew
     arcs: tuple[LiveArc, ...]
     priority: int = 0
+    timing: Timing = UNTIMED
 
     @property
     def inscription(self) -> Inscription:
-        return self.name, self.label, self.renew, self.priority
+        return self.name, self.label, self.renew, self.priority, self.timing
 
     @property
     def wiring(self) -> Wiring:
@@ -51,7 +53,8 @@ class TransitionValue(NamedTuple):
 def value_of(transition: Transition, places: Mapping[str, PlaceId]) -> TransitionValue:
     """The value that a drawn transition has when its places stand for these live places."""
     arcs = sorted([LiveArc(places[place], kind, weight) for place, kind, weight in transition.arcs])
-    return TransitionValue(transition.name, transition.label, transition.renew, tuple(arcs), transition.priority)
+    name, label, renew, priority, timing = transition.inscription
+    return TransitionValue(name, label, renew, tuple(arcs), priority, timing)
 
 
 class Structure:

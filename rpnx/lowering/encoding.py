@@ -29,12 +29,12 @@ class Encoding:
         self.variables = [Variable("cut-off", "cut off", "a step has passed a bound", 0, 1)]
         self.tokens: dict[PlaceId, int] = {}
         self._live: dict[PlaceId, int] = {}
-        self._copies: dict[TransitionValue, int] = {}
+        self.copies: dict[TransitionValue, int] = {}
         self._declare()
-        self._enabled = {value: self._enabling(value) for value in self._copies}
+        self._enabled = {value: self._enabling(value) for value in self.copies}
         self._applicable: dict[str, list[f.Formula]] = {rule.name: [] for rule in self._model.rules_and_patterns}
         self._priorities = Priorities(self._model)
-        ready = [(value.priority, self._firing(value)) for value in self._copies]
+        ready = [(value.priority, self._firing(value)) for value in self.copies]
         for match in grounding.matches:
             ready += ((match.rule.priority, step) for step in self._applications(match))
         self.steps = list(self._possible(ready))
@@ -70,7 +70,7 @@ class Encoding:
         for value in sorted(grounding.universe.values):
             bound = None if grounding.exclusion.allows(ANYTHING, ("twice", value)) else 1
             about = f"copies of {model.transition_title(value)}"
-            self._copies[value] = declare(Variable("copies", value.name, about, copies.get(value, 0), bound))
+            self.copies[value] = declare(Variable("copies", value.name, about, copies.get(value, 0), bound))
 
     def _fired(self, value: TransitionValue) -> dict[int, Linear]:
         """The tokens that a firing leaves on the places that it changes."""
@@ -86,7 +86,7 @@ class Encoding:
 
     def _enabling(self, value: TransitionValue) -> f.Formula:
         self._grounding.effort.poll()
-        tests = [at_least(self._copies[value], 1)]
+        tests = [at_least(self.copies[value], 1)]
         fired = self._fired(value) if self._model.capacity == "after" else {}
         for place, kind, weight in value.arcs:
             variable, capacity = self.tokens[place], self._model.place(place).capacity
@@ -102,7 +102,7 @@ class Encoding:
     def _firing(self, value: TransitionValue) -> GuardedStep:
         updates = self._fired(value)
         if (relabelled := self._grounding.relabelled(value)) != value:
-            for variable, change in ((self._copies[value], -1), (self._copies[relabelled], 1)):
+            for variable, change in ((self.copies[value], -1), (self.copies[relabelled], 1)):
                 updates[variable] = plus(variable, change)
         about = f"fire {self._model.transition_title(value)}"
         return GuardedStep(Firing(value), about, self._enabled[value], _changing(updates))
@@ -126,7 +126,8 @@ class Encoding:
             else:
                 name = model.naming.pools[allocation.exhausted].place.name
                 overflow = pool_overflow(name, rule.name)
-                yield GuardedStep(overflow, f"{about}, with no id left for {name}", guard, ((CUT_OFF, Linear((), 1)),))
+                about_it, cause = f"{about}, with no id left for {name}", Application(rule.name, places)
+                yield GuardedStep(overflow, about_it, guard, ((CUT_OFF, Linear((), 1)),), cause)
 
     def _exists(self, place: PlaceId, live: bool = True) -> f.Formula:
         if place not in self._live:  # it is always there, or never
@@ -138,7 +139,7 @@ class Encoding:
         needed = Counter(value_of(transition, binding) for transition in pattern.transitions)
         wired = {arc.place for value in needed for arc in value.arcs}
         for value, copies in needed.items():
-            yield at_least(self._copies[value], copies)
+            yield at_least(self.copies[value], copies)
         for drawn in pattern.places:
             if drawn.tokens:
                 yield at_least(self.tokens[binding[drawn.id]], drawn.tokens)
@@ -154,7 +155,7 @@ class Encoding:
         for drawn in rule.deleted:
             for value in grounding.universe.touching[binding[drawn.id]]:
                 if grounding.exclusion.allows(context, copy_facts(value, match.needed[value] + 1)[-1]):
-                    yield at_most(self._copies[value], match.needed[value])
+                    yield at_most(self.copies[value], match.needed[value])
         for nac in rule.possible_nacs:
             added = added_transitions(rule, nac)
             for extension in grounding.universe.completions(nac, binding, added, cause_of(rule)):
@@ -171,9 +172,9 @@ class Encoding:
         updated = dict(rule.updates)
         for drawn in rule.right.places:
             if drawn.id in updated:
-                yield compare(self._sum(updated[drawn.id], binding), ">=", 0)
+                yield compare(self.sum(updated[drawn.id], binding), ">=", 0)
             if drawn.capacity is not None:
-                after = self._sum(rule.outcome[drawn.id], binding)
+                after = self.sum(rule.outcome[drawn.id], binding)
                 before = plus(self.tokens[binding[drawn.id]]) if drawn.id in binding else Linear((), drawn.tokens)
                 gain = combination([(1, after), (-1, before)])
                 yield f.any_of([compare(gain, "<=", 0), compare(after, "<=", drawn.capacity)])
@@ -181,16 +182,16 @@ class Encoding:
     def _applied(self, match: GroundMatch, allocation: Allocation) -> dict[int, Linear]:
         """Updates are written as additions wherever the old value is known, which is what invariants are read from."""
         rule, binding = match.rule, match.binding
-        updates = {self._copies[v]: plus(self._copies[v], change) for v, change in match.effects[allocation].items()}
+        updates = {self.copies[v]: plus(self.copies[v], change) for v, change in match.effects[allocation].items()}
         exact = self._model.exact_places(rule)
         for drawn in rule.deleted:
             tokens, live = self.tokens[binding[drawn.id]], self._live[binding[drawn.id]]
             updates[tokens] = plus(tokens, -drawn.tokens) if drawn in exact else Linear()
             updates[live] = plus(live, -1)
         for drawn in rule.kept:
-            updates[self.tokens[binding[drawn.id]]] = self._sum(rule.outcome[drawn.id], binding)
+            updates[self.tokens[binding[drawn.id]]] = self.sum(rule.outcome[drawn.id], binding)
         for drawn, place in zip(rule.created, allocation.created, strict=True):
-            born = {self.tokens[place]: self._sum(rule.outcome[drawn.id], binding), self._live[place]: Linear((), 1)}
+            born = {self.tokens[place]: self.sum(rule.outcome[drawn.id], binding), self._live[place]: Linear((), 1)}
             for variable, value in born.items():
                 updates[variable] = combination([(1, updates.get(variable) or plus(variable)), (1, value)])
         return updates
@@ -204,7 +205,7 @@ class Encoding:
         def lowered(atom: f.Atom) -> f.Formula:
             match atom:
                 case f.Compare(left, relation, right):
-                    sides = [(1, self._sum(left, binding or {})), (-1, self._sum(right, binding or {}))]
+                    sides = [(1, self.sum(left, binding or {})), (-1, self.sum(right, binding or {}))]
                     return compare(combination(sides), relation)
                 case f.Fireable(selection):
                     return f.any_of(self._enabled[value] for value in self._selected(selection))
@@ -220,7 +221,7 @@ class Encoding:
 
     def _selected(self, selection: f.Selection | None) -> list[TransitionValue]:
         if selection is None:
-            return list(self._copies)
+            return list(self.copies)
         wirings = [*map(self._model.shape, selection.ids), *selection.wirings]
         names = dict.fromkeys([*selection.names, *(wiring.name for wiring in wirings)])
         named = (value for name in names for value in self._values_named.get(name, ()))
@@ -229,11 +230,11 @@ class Encoding:
     @cached_property
     def _values_named(self) -> dict[str, list[TransitionValue]]:
         named: dict[str, list[TransitionValue]] = {}
-        for value in self._copies:
+        for value in self.copies:
             named.setdefault(value.name, []).append(value)
         return named
 
-    def _sum(self, total: f.Sum, binding: Mapping[str, PlaceId]) -> Linear:
+    def sum(self, total: f.Sum, binding: Mapping[str, PlaceId]) -> Linear:
         parts = [(factor, part) for factor, term in total.terms for part in self._summands(term, binding)]
         return combination(parts, total.constant)
 
@@ -241,7 +242,7 @@ class Encoding:
         if isinstance(term, f.Matched):
             return [plus(self.tokens[binding[term.place]])]
         if term.kind == "transitions":
-            return [plus(self._copies[value]) for value in self._selected(term.of)]
+            return [plus(self.copies[value]) for value in self._selected(term.of)]
         places = [place for place in self.tokens if self._model.selects_place(term.of, place)]
         if term.kind == "tokens":
             return [plus(self.tokens[place]) for place in places]

@@ -88,8 +88,8 @@ def place_invariants(system: System, poll: Poll = carry_on) -> tuple[dict[int, i
     return {number: bound for number, bound in bounds.items() if number < count}, groups
 
 
-def with_cut_off(system: System, bounds: Bounds, poll: Poll = carry_on) -> System:
-    """Guess a bound for each variable that lacks one, and send the steps that would pass it to the cut-off."""
+def guessed_bounds(system: System, bounds: Bounds) -> dict[int, int]:
+    """For each variable that lacks a bound, or whose own is too wide."""
     guessed: dict[int, int] = {}
     for number, variable in enumerate(system.variables):
         if variable.kind == "tokens" or variable.kind == "copies":
@@ -99,6 +99,12 @@ def with_cut_off(system: System, bounds: Bounds, poll: Poll = carry_on) -> Syste
                 trusted = guess if variable.kind in bounds.fixed else max(guess, WIDEST_PROVED)
                 if variable.bound is None or variable.bound > trusted:
                     guessed[number] = guess
+    return guessed
+
+
+def with_cut_off(system: System, bounds: Bounds, poll: Poll = carry_on) -> System:
+    """Guess the bounds that are not proved, and send the steps that would pass one to the cut-off."""
+    guessed = guessed_bounds(system, bounds)
     system = with_bounds(system, guessed)
     ranges = ranges_of(system.variables)
     steps = []

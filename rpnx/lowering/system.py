@@ -66,6 +66,8 @@ class GuardedStep(NamedTuple):
     Most have the form `x := x + c`. `algebra.assignments` gives them as constants where it can, and `algebra.changes`
     as what they add.
     """
+    cause: Step | None = None
+    """Where the origin is a bound that one step of the model passes: that step."""
 
     def after(self, vector: Vector) -> Vector:
         changed = list(vector)

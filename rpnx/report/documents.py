@@ -11,7 +11,7 @@ from rpnx.report.changes import changes, step_title
 from rpnx.report.explanations import deadlock_reasons
 from rpnx.report.remarks import action_title, remarks_on, starved_by
 from rpnx.report.summary import net_sizes
-from rpnx.report.words import fairness_of
+from rpnx.report.words import fairness_of, timing_text
 from rpnx.verify.results import Attempt, Report, StateCount
 
 VERSION = 1
@@ -29,7 +29,7 @@ def report_document(report: Report) -> Document:
             "property": result.asked.title,
             "kind": result.asked.kind,
             "verdict": result.verdict,
-            "runs": [_attempt(run) | {"verdict": run.verdict} for run in result.runs],
+            "runs": [attempt_document(run) | {"verdict": run.verdict} for run in result.runs],
             "trace": trace_document(report.model, result.trace) if result.trace else None,
             "fair": fairness_of(result.asked),
             "remarks": list(remarks_on(report.model, result)),
@@ -41,7 +41,7 @@ def report_document(report: Report) -> Document:
 
 
 def count_document(count: StateCount) -> Document:
-    runs = [_attempt(run) | {"exact": run.exact} for run in count.runs]
+    runs = [attempt_document(run) | {"exact": run.exact} for run in count.runs]
     return {"version": VERSION, "states": count.states, "runs": runs, "warnings": list(count.warnings)}
 
 
@@ -53,6 +53,7 @@ def model_document(model: Model) -> Document:
         "rules": [rule.name for rule in model.rules],
         "patterns": [pattern.name for pattern in model.patterns],
         "properties": [asked.title for asked in model.properties],
+        "measures": [asked.title for asked in model.measures],
         "warnings": list(model.warnings),
     }
 
@@ -83,9 +84,10 @@ def trace_document(model: Model, trace: Trace) -> Document:
 def step_document(model: Model, step: Step) -> Document:
     """What tells this step from every other."""
     if isinstance(step, Firing):
-        name, label, renew, arcs, priority = step.transition
+        name, label, renew, arcs, priority, timing = step.transition
         ends = [{"place": _place(model, place), "kind": kind, "weight": weight} for place, kind, weight in arcs]
-        return {"kind": "fire", "name": name, "label": label, "renew": renew, "arcs": ends, "priority": priority}
+        firing = {"kind": "fire", "name": name, "label": label, "renew": renew, "arcs": ends, "priority": priority}
+        return firing | ({"timing": timing_text(timing)} if timing.kind else {})
     drawn = model.rule[step.rule].left.place
     match = {id_: _place(model, place) for id_, place in zip(drawn, step.places, strict=True)}
     return {"kind": "apply", "name": step.rule, "match": match}
@@ -98,7 +100,7 @@ def _place(model: Model, place: PlaceId) -> object:
     return {"rule": model.naming.pools[place.pool].rule, "id": model.place(place).id, "number": place.slot + 1}
 
 
-def _attempt(attempt: Attempt) -> Document:
+def attempt_document(attempt: Attempt) -> Document:
     return {
         "checker": attempt.checker,
         "seconds": round(attempt.seconds, 4),

@@ -15,7 +15,9 @@ from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.ir.model import Model
 from rpnx.ir.net import RENEW_FUNCTIONS, ArcKind, Renew
 from rpnx.ir.state import Application, Firing, LiveArc, PlaceId, Step, TransitionValue
+from rpnx.ir.timing import Timing
 from rpnx.report.documents import VERSION
+from rpnx.report.words import timing_text
 
 _T = TypeVar("_T")
 _TYPES: dict[type, str] = {str: "text", int: "a whole number", bool: "true or false", list: "a list"}
@@ -142,7 +144,9 @@ class _StepReader:
         self.model = model
         self.priorities: dict[str, set[int]] = defaultdict(set)
         """Of the transitions of each name."""
+        self._timings: dict[str, dict[str, Timing]] = defaultdict(dict)
         for transition in (transition for net in model.source_nets for transition in net.transitions):
+            self._timings[transition.name][timing_text(transition.timing)] = transition.timing
             self.priorities[transition.name].add(transition.priority)
 
     def step(self, step: _Object) -> Step:
@@ -151,6 +155,7 @@ class _StepReader:
             renew = cast(Renew, step.choice("renew", RENEW_FUNCTIONS))
             arcs = tuple(sorted(map(self._arc, step.objects("arcs"))))
             value = TransitionValue(name, step.get("label", str), renew, arcs)
+            value = value._replace(timing=self._timing(value, step.optional("timing", str)))
             priority = step.optional("priority", int)
             return Firing(value._replace(priority=self._usual_priority(value) if priority is None else priority))
         rule = self.model.rule[_known(step, "name", "rule", self.model.rule)]
@@ -159,6 +164,12 @@ class _StepReader:
             places = ", ".join(map(repr, rule.left.place)) or "no place"
             raise match.error(f"the trace is of another model: here rule {rule.name!r} matches {places}")
         return Application(rule.name, tuple(self._place(match, drawn) for drawn in rule.left.place))
+
+    def _timing(self, value: TransitionValue, text: str | None) -> Timing:
+        """The text only chooses among namesakes, so that a trace outlasts a change of rates."""
+        namesakes = self._timings[value.name]
+        initial = (own.timing for own in self.model.initial.structure.copies if own.wiring == value.wiring)
+        return namesakes.get(text or "") or next(initial, min(namesakes.values()))
 
     def _usual_priority(self, value: TransitionValue) -> int:
         """A trace may be from a release that read the same file without its priorities."""

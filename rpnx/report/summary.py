@@ -8,7 +8,7 @@ from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
-from rpnx.report.words import counted, plain, title_of
+from rpnx.report.words import counted, plain, timing_text, title_of
 
 
 def net_sizes(net: Net) -> dict[str, int]:
@@ -46,6 +46,8 @@ def _effects(rule: Rule) -> Iterator[str]:
         yield "has a guard"
     if rule.priority:
         yield f"priority {rule.priority}"
+    if rule.timing.kind:
+        yield plain(timing_text(rule.timing, lambda role: role.name))
 
 
 def _nodes(places: int, transitions: int) -> str:

@@ -42,9 +42,12 @@ _PROBES = {
     ),
     "nusmv": _Probe("MODULE main\nVAR x : boolean;\nSPEC AG (x | !x)\n", (("nusmv", _INPUT),), "is true"),
     "dot": _Probe("digraph { a -> b }\n", (("dot", "-Tsvg", _INPUT),), "</svg>"),
-    "python": _python("python", "import click, docker, jinja2, lark, lxml.etree, platformdirs, psutil, yaml"),
+    "python": _python(
+        "python", "import click, docker, jinja2, lark, lxml.etree, platformdirs, psutil, scipy.sparse, yaml"
+    ),
     "z3": _python("z3", "import z3; z3.Solver().check()"),
     "nauty": _python("nauty", "import pynauty; pynauty.canon_label(pynauty.Graph(2))"),
+    "storm": _python("storm", "import stormpy; stormpy.parse_property('P=? [ F true ]')"),
     "dask": _python("dask", "import distributed"),
 }
 

@@ -54,6 +54,7 @@ _PROGRAMS = {
 _MODULES = {
     "z3": _Module("Z3", "z3", "smt"),
     "nauty": _Module("nauty", "pynauty", "symmetry"),
+    "storm": _Module("Storm", "stormpy", "storm"),
     "dask": _Module("Dask", "distributed", "cluster"),
 }
 

@@ -20,7 +20,7 @@ _QUESTIONS = {
     "nusmv": ("-h", rf"(?:NuSMV |(?=nuXmv))((?:nuXmv )?{_NUMBER})"),
     "dot": ("-V", rf"version ({_NUMBER})"),
 }
-_DISTRIBUTIONS = {"z3": "z3-solver", "nauty": "pynauty", "dask": "distributed"}
+_DISTRIBUTIONS = {"z3": "z3-solver", "nauty": "pynauty", "storm": "stormpy", "dask": "distributed"}
 _CANNOT_START = (126, 127)
 _SECONDS = 5
 

@@ -11,6 +11,7 @@ from rpnx.ir.bounds import Bounds, assuming
 from rpnx.ir.errors import InputError, Unsupported, suggestion
 from rpnx.ir.expansion import expanded, over_variants
 from rpnx.ir.formula import DEADLOCK_FREE, Property
+from rpnx.ir.measures import Measure
 from rpnx.ir.model import Model
 from rpnx.lowering.pipeline import Lowering
 from rpnx.verify.bounds import growth
@@ -21,21 +22,30 @@ _SURVEY_WORK = 400_000
 _ROOMY, _ROOMIEST, _TIGHT = Bounds(3, 2, 15), Bounds(8, 7, 255), Bounds(2, 1, 3)
 
 
-def translate(model: Model, name: str, properties: Sequence[Property] | None, settings: Settings) -> str:
+def translate(
+    model: Model, name: str, properties: Sequence[Property] | None, settings: Settings, measures: Sequence[Measure] = ()
+) -> str:
     if name not in registry.TARGETS:
         raise InputError(f"there is no target {name!r}{suggestion(name, registry.TARGETS)}")
     registry.check_options(settings.options)
     target = registry.target(name)
     options = settings.options.get(target.checker or name, {})
-    if properties is None:
+    if "measure" in target.logics:
+        properties, measures = properties or (), measures or model.measures
+    elif measures:
+        raise Unsupported(f"{name} cannot express the measure {measures[0].title}; prism can")
+    elif properties is None:
         properties = [asked for asked in model.properties if _as_given(asked, target)] or [DEADLOCK_FREE]
     obligations = [_as_given(asked, target) or _refuse(asked, name) for asked in properties]
-    model = expanded(model, [put_as.formula for put_as in obligations])
+    model = expanded(model, [*(put_as.formula for put_as in obligations), *(each.formula for each in measures)])
     lowering = Lowering(model)
 
     def emit(first_choice: Bounds) -> str:
         bounds = growth.with_fixed(first_choice, settings)
         queries = tuple(_query(put_as, bounds, model) for put_as in obligations)
+        queries += tuple(
+            Query("measure", over_variants(each.formula, model), each.title, asked=each) for each in measures
+        )
         # The file is to hold the whole model, whatever it is asked.
         task = Task(model, bounds, queries, lowering.system, settings.memory, settings.without | {"slicing"}, options)
         return target.emit(task)

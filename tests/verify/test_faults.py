@@ -35,8 +35,8 @@ def break_steps(monkeypatch, change):
     """Make the lowering hand out a wrong step `single`, so that the real checker gets a broken file."""
     lower = Lowering.system
 
-    def broken(*arguments):
-        system = lower(*arguments)
+    def broken(*arguments, **keywords):
+        system = lower(*arguments, **keywords)
         return replace(system, steps=tuple(change(s) if s.about.startswith("fire single") else s for s in system.steps))
 
     monkeypatch.setattr(Lowering, "system", broken)

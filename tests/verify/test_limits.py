@@ -98,7 +98,7 @@ def test_work_that_never_polls_ends_at_its_limits(stage, fault, limits, stop, mo
         answering(monkeypatch, fault)
     else:
         answering(monkeypatch, lambda _: Answer(False, rpnx.ir.trace.Path()))
-        monkeypatch.setattr(refinement, "replay", fault)
+        monkeypatch.setattr(refinement, "replay_for_user", fault)
     assert [(run.verdict, run.stop) for run in runs(**limits)] == [("unknown", stop)] * 2
 
 

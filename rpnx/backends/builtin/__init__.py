@@ -15,7 +15,7 @@ def _chance(traits: Traits, _: Logic) -> float:
 
 BACKEND = Backend(
     name="builtin",
-    logics=frozenset({"invariant", "ltl", "ctl", "count", "survey"}),
+    logics=frozenset({"invariant", "ltl", "ctl", "count", "survey", "measure"}),
     tools=("python",),
     answer=deferred(f"{__name__}.driver", "answer"),
     options=job.OPTIONS,

@@ -16,8 +16,10 @@ from rpnx.backends.builtin.job import JOB, LAP, PROGRESS, Job, answer_file
 from rpnx.backends.builtin.reduction import Purpose, symmetry_for
 from rpnx.backends.builtin.search import Search
 from rpnx.backends.contract import OUT_OF_TIME, Answer
+from rpnx.backends.measuring import by_goal
 from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.errors import Unsupported
+from rpnx.ir.formula import Formula
 
 _WORK_BETWEEN_LOOKS = 10_000
 _SECONDS_BETWEEN_REPORTS = 0.2
@@ -50,6 +52,12 @@ def main() -> None:
         symmetry = symmetry_for(job.model, purpose, (query.formula for query in job.queries.values()), clock)
         return Search(Graph(job.model, job.bounds, clock, symmetry), clock)
 
+    @cache
+    def measured(goal: Formula | None) -> dict[int, Answer]:
+        from rpnx.backends.builtin.chains import answers
+
+        return answers(search(checking).graph, goal, by_goal(job.queries)[goal])
+
     counting: Purpose = "classes" if job.count_classes else "states"
     checking: Purpose = "properties" if job.symmetry else "states"
 
@@ -60,7 +68,7 @@ def main() -> None:
                 counting if query.logic in ("count", "survey") else "states" if query.reads_steps else checking
             )
             clock.graph = chosen.graph
-            answer = chosen.answer(query)
+            answer = measured(query.measure.goal)[position] if query.logic == "measure" else chosen.answer(query)
         except Exhausted:
             seen = clock.graph.states_seen if clock.graph else None
             answer = replace(OUT_OF_TIME, states=seen)

@@ -87,7 +87,7 @@ class Graph:
         return self._targets[start : start + self._targets[start - 1]]
 
     def moves(self, number: int) -> list[tuple[Step, int]]:
-        """Each step with its target, worked out anew. There must be no symmetry."""
+        """Each step with its target, worked out anew. Under a symmetry, that is the class to which it leads."""
         if number in self.cut_offs:
             return []
         state, stepper = self.state(number), self._stepper

@@ -13,6 +13,7 @@ from rpnx.backends.templating import Identifiers
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, ArcKind, Kind, Net, Place, Renew, Transition, kind_of, label_number
 from rpnx.ir.state import LiveArc, PlaceId, Wiring
+from rpnx.ir.timing import Timing
 
 
 class Slot(NamedTuple):
@@ -50,6 +51,7 @@ class Shape:
     label: str
     renew: Renew
     priority: int
+    timing: Timing
     roles: Roles
     """Each with the number of places that play it. Those in a set are the operator's arguments."""
     slot: Slot | None
@@ -172,7 +174,8 @@ class Layout:
     def _wire(self, transition: Transition, homes: Mapping[str, Slot], touched: bool) -> Wired:
         roles, ends = _parts(transition.arcs, homes)
         label = None if transition.renew == "id" else self.label(transition.label)
-        key = (transition.name, transition.label if label is None else "", transition.renew, transition.priority, roles)
+        name, text, renew, priority, timing = transition.inscription
+        key = (name, text if label is None else "", renew, priority, timing, roles)
         if key not in self._shapes:
             operator = self.fresh("t", transition.name)
             stem, slot = operator.removeprefix("t"), None

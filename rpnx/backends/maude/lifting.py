@@ -98,4 +98,4 @@ class Lifter:
         played += [(role, [self._counted_places[role.home]]) for role, _ in shape.roles if role.home.is_counter]
         arcs = sorted(LiveArc(place, *arc) for role, group in played for place in group for arc in role.arcs)
         own = shape.label if shape.renew == "id" else label
-        return TransitionValue(shape.name, own, shape.renew, tuple(arcs), shape.priority)
+        return TransitionValue(shape.name, own, shape.renew, tuple(arcs), shape.priority, shape.timing)

@@ -14,7 +14,7 @@ def _chance(traits: Traits, _: Logic) -> float:
 emit = deferred(f"{__name__}.program", "emit")
 BACKEND = Backend(
     name="native",
-    logics=frozenset({"invariant", "ltl", "ctl", "count", "survey"}),
+    logics=frozenset({"invariant", "ltl", "ctl", "count", "survey", "measure"}),
     tools=("cc",),
     answer=deferred(f"{__name__}.driver", "answer"),
     options=OPTIONS,
@@ -26,4 +26,4 @@ BACKEND = Backend(
         gain="searches about a hundred times as fast as builtin, on every core",
     ),
 )
-TARGET = Target(emit, BACKEND.logics, needs_bounds=False, checker=BACKEND.name)
+TARGET = Target(emit, BACKEND.logics - {"measure"}, needs_bounds=False, checker=BACKEND.name)

@@ -43,6 +43,11 @@ _SHORTAGES = {
 
 
 def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
+    if any(query.logic == "measure" for query in task.queries):
+        from rpnx.backends.native import chains
+
+        yield from chains.answer(task, workspace)
+        return
     groups: dict[Purpose, dict[int, Query]] = {}
     for position, asked in enumerate(task.queries):
         query = within(task.bounds, asked)
@@ -51,14 +56,13 @@ def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
         else:
             groups.setdefault(purpose_of(task, query), {})[position] = query
     for purpose, queries in groups.items():
-        yield from _answers(task, workspace, purpose, queries)
+        deadline = time.monotonic() + max(query.seconds for query in queries.values())
+        yield from answers_of(program_for(task, purpose, queries), task, workspace, deadline)
 
 
-def _answers(
-    task: Task, workspace: Workspace, purpose: Purpose, queries: Mapping[int, Query]
+def answers_of(
+    program: Program, task: Task, workspace: Workspace, deadline: float, *arguments: str
 ) -> Iterator[tuple[int, Answer]]:
-    deadline = time.monotonic() + max(query.seconds for query in queries.values())
-    program = program_for(task, purpose, queries)
     for position, refusal in program.refusals.items():
         yield position, Answer(stop="unsupported", reason=str(refusal))
     waiting = dict(enumerate(program.queries))
@@ -67,7 +71,7 @@ def _answers(
         return
     seconds = max(0.0, deadline - time.monotonic())
     while waiting:
-        argv = [SEARCH, "-p", "-s", f"{seconds:.3f}", *_resources(task), *map(str, waiting)]
+        argv = [SEARCH, "-p", "-s", f"{seconds:.3f}", *_resources(task), *arguments, *map(str, waiting)]
         laps = [seconds * len(waiting) + _GRACE]
         execution = workspace.run(argv, laps, lap=output.END_OF_ANSWER, counted=output.PROGRESS)
         for number, found in _read(task, program, waiting, execution):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from rpnx.backends.native.arrays import Array, Range, exact
 from rpnx.backends.native.marks import Marks
 from rpnx.backends.native.sorts import Sorts
 from rpnx.ir import formula as f
+from rpnx.ir.measures import Measure
 from rpnx.ir.step_atoms import has_step_atoms, observed_in
 from rpnx.lowering.slots.net import SlotNet
 from rpnx.lowering.system import Linear
@@ -86,6 +87,24 @@ class Formulas:
                         entry = entry._replace(always=self.number(always))
                 return entry._replace(formula=self.number(formula))
         return entry
+
+    def measures(self, goal: f.Formula | None, measures: Sequence[Measure]) -> QueryEntry:
+        """One query for all that share a chain."""
+        rewards = [number for measure in measures if goal is None for number in self._reward(measure)]
+        title = ", ".join(measure.title for measure in measures)
+        return QueryEntry(
+            title, "MEASURES", None if goal is None else self.number(goal), per_mark=self._lists.extend(rewards)
+        )
+
+    def _reward(self, measure: Measure) -> tuple[int, int]:
+        """Its kind, as the runtime's `Reward` numbers them, and where to find it."""
+        if measure.kind == "steady":
+            return 0, self.number(measure.formula)
+        if measure.kind == "mean":
+            return 1, self._sum(self._factors([(1, measure.total)], {}), measure.total.constant)
+        atoms = (part for part in f.subformulas(measure.formula) if isinstance(part, f.StepAtom))
+        counted = {mark for atom in atoms for mark in self._marks.of(atom)}
+        return 2, self._lists.extend([int(mark in counted) for mark in range(self._marks.count)]).first
 
     def _survey(self, entry: QueryEntry) -> QueryEntry:
         """Its formula says that a state is stalled."""
@@ -163,15 +182,19 @@ class Formulas:
 
     def _comparison(self, atom: f.Compare, matched: Mapping[str, int]) -> int:
         sign = -1 if atom.relation in (">", ">=") else 1
-        factors: Counter[tuple[str, int]] = Counter()
-        for side, total in ((sign, atom.left), (-sign, atom.right)):
-            for factor, term in total.terms:
-                factors.update(dict.fromkeys(self._quantities(term, matched), side * factor))
+        factors = self._factors([(sign, atom.left), (-sign, atom.right)], matched)
         difference = self._sum(
             factors, sign * (atom.left.constant - atom.right.constant) + (atom.relation in ("<", ">"))
         )
         node = self._node("IS_ZERO" if atom.relation in ("==", "!=") else "AT_MOST_ZERO", difference)
         return self._node("NOT", node) if atom.relation == "!=" else node
+
+    def _factors(self, sums: Sequence[tuple[int, f.Sum]], matched: Mapping[str, int]) -> Counter[tuple[str, int]]:
+        factors: Counter[tuple[str, int]] = Counter()
+        for sign, total in sums:
+            for factor, term in total.terms:
+                factors.update(dict.fromkeys(self._quantities(term, matched), sign * factor))
+        return factors
 
     def _sum(self, factors: Counter[tuple[str, int]], constant: int) -> int:
         terms = (Term(exact(factor), *quantity) for quantity, factor in sorted(factors.items()) if factor)

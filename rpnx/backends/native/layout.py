@@ -12,6 +12,7 @@ from rpnx.backends.native.formulas import Formulas
 from rpnx.backends.native.loops import Function, functions_of
 from rpnx.backends.native.marks import Marks
 from rpnx.backends.native.sorts import Purpose, Sorts
+from rpnx.backends.native.timings import Timings
 from rpnx.backends.templating import Identifiers
 from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
@@ -127,6 +128,13 @@ class Layout:
                 self.fixed_rows.append((row, wirings.get((number, places))))
         self.initial_rows = self.rows.extend(loose)
         self.rules = [self._rule(rewrite) for rewrite in (*net.rewrites, *net.patterns)]
+        self.has_rates = any(query.logic == "measure" for query in queries)
+        self.timings = Timings(net, self.lists)
+        if self.has_rates:
+            for table in net.tables:
+                self.timings.add_table(table)
+            for rewrite in net.rewrites:
+                self.timings.add_rule(rewrite, self._pattern_rows(rewrite.left.rows))
 
     def _may_move(self, strengths: Sequence[int]) -> bool:
         """Whether a transition with a claim to fairness can have a place that is not fixed."""

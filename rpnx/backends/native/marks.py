@@ -24,6 +24,10 @@ class Marks:
         self.of_wiring = {wiring: mark for mark, wiring in enumerate(self.wirings, len(net.tables))}
         self._of_rule = {rule.name: mark for mark, rule in enumerate(self._rules, len(net.tables) + len(self.wirings))}
 
+    @property
+    def count(self) -> int:
+        return len(self._net.tables) + len(self.wirings) + len(self._rules)
+
     def tallies(self, selection: f.Selection) -> list[int]:
         """A table's tally includes those of its wirings."""
         tables, wirings = self._net.rows_in(selection)

@@ -65,6 +65,13 @@ def program_for(task: Task, purpose: Purpose, queries: Mapping[int, Query]) -> P
     return program
 
 
+def program_for_measures(task: Task, goal: f.Formula | None, group: Mapping[int, Query]) -> Program:
+    """Its one query stands for them all, at the position of the first."""
+    queries = list(group.values())
+    layout = Layout(task.model, purpose_of(task, queries[0]), queries, task.bounds)
+    return Program(layout, {min(group): layout.formulas.measures(goal, [query.measure for query in queries])}, {})
+
+
 def emit(task: Task) -> str:
     queries = {position: within(task.bounds, query) for position, query in enumerate(task.queries)}
     purposes = {purpose_of(task, query) for query in task.queries}

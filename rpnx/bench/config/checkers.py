@@ -31,7 +31,7 @@ def read_checkers(section: Node, folder: Path) -> dict[str, Checker]:
 def _shipped(node: Node) -> Shipped:
     fields = {"checker": node} if node.is_text else node.mapping(("name", "options", "without"), ("checker",))
     backend = fields["checker"].text()
-    if backend not in registry.CHECKERS:
+    if backend not in registry.CHECKERS | registry.MEASURERS:
         raise fields["checker"].error(f"there is no checker {backend!r}{suggestion(backend, registry.CHECKERS)}")
     options = _options(fields["options"], backend) if "options" in fields else {}
     techniques = one_or_more(fields["without"], "technique") if "without" in fields else []

@@ -10,18 +10,20 @@ from typing import get_args
 from rpnx.bench.config.fields import entries, name_in, path_in
 from rpnx.bench.config.models import Source
 from rpnx.bench.experiment import STATES, Goal
+from rpnx.bench.records import INFINITE
 from rpnx.frontends.formulas.building import parse_formula
 from rpnx.frontends.formulas.contest import read_properties
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope
 from rpnx.frontends.reading.yaml_nodes import Node
+from rpnx.frontends.yaml import measures
 from rpnx.frontends.yaml.families import source_of
 from rpnx.frontends.yaml.properties import read_fairness
 from rpnx.ir.formula import DEADLOCK_FREE, Property, PropertyKind
 
 _PROPERTY_KINDS: tuple[PropertyKind, ...] = get_args(PropertyKind)
 _FILES = ("file", "beside-model")
-_KINDS = (*_PROPERTY_KINDS, STATES, *_FILES)
+_KINDS = (*_PROPERTY_KINDS, STATES, *_FILES, *measures.KINDS)
 
 
 def read_goals(section: Node | None, source: Source, folder: Path) -> Iterator[Goal]:
@@ -39,15 +41,22 @@ def read_goals(section: Node | None, source: Source, folder: Path) -> Iterator[G
 
 
 def _goals(node: Node, source: Source, folder: Path) -> Iterator[Goal]:
-    fields = node.mapping((*_KINDS, "name", "expect", "fair"))
+    fields = node.mapping((*_KINDS, "name", "expect", "fair", "within"))
     kinds = [kind for kind in _KINDS if kind in fields]
     if len(kinds) != 1:
         raise node.error(f"each property has exactly one of {', '.join(_KINDS)}; begin each with '- '")
     kind, value = kinds[0], fields[kinds[0]]
-    if "name" in fields and kind not in _PROPERTY_KINDS:
+    if "name" in fields and kind in (STATES, *_FILES):
         raise fields["name"].error(f"'name' does not go with {kind!r}")
     vocabulary = Vocabulary.of(source.model)
     fair = read_fairness(fields["fair"], kind, vocabulary, source.parameters) if "fair" in fields else ()
+    if kind in measures.KINDS:
+        measure = measures.read_measure(node, fields, vocabulary, source.parameters)
+        number = _expected(fields["expect"], kind, source.instance.size) if "expect" in fields else None
+        yield Goal(replace(measure, name=name_in(fields["name"]) if "name" in fields else ""), number)
+        return
+    if "within" in fields:
+        raise fields["within"].error("'within' goes with 'probability' alone")
     if kind in _FILES:
         yield from _contest(value, fields.get("expect"), source, folder if kind == "file" else source.folder)
         return
@@ -78,7 +87,7 @@ def _contest(file: Node, expect: Node | None, source: Source, folder: Path | Non
         yield Goal(asked, _answer(verdicts[asked.title], asked.kind) if asked.title in verdicts else None)
 
 
-def _expected(node: Node, kind: str, size: int | None) -> str | int | None:
+def _expected(node: Node, kind: str, size: int | None) -> str | float | None:
     if not node.is_mapping:
         return _answer(node, kind)
     if size is None:
@@ -86,5 +95,7 @@ def _expected(node: Node, kind: str, size: int | None) -> str | int | None:
     return {key.integer(): _answer(value, kind) for key, value in node.pairs()}.get(size)
 
 
-def _answer(node: Node, kind: str) -> str | int:
+def _answer(node: Node, kind: str) -> str | float:
+    if kind in measures.KINDS:
+        return INFINITE if node.text() == INFINITE else node.number()
     return node.integer(1) if kind == STATES else node.choice(("holds", "violated"))

@@ -13,7 +13,7 @@ from rpnx.frontends.families import FAMILIES
 from rpnx.frontends.loading import load
 from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.ir.errors import suggestion
-from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.ir.model import CapacityRule, Model, Parameters, SurplusRule
 
 _READING = ("parameters", "capacity", "surplus", "net")
 _KEYS_OF = {"family": ("sizes",), "files": ("parameter", "sizes", *_READING), "glob": ("rules", *_READING)}
@@ -26,7 +26,7 @@ _LARGEST_SIZE = 1_000_000
 class Source(NamedTuple):
     instance: Instance
     model: Model
-    parameters: Mapping[str, int]
+    parameters: Parameters
     """Those that the config's formulas may use."""
     folder: Path | None = None
     """Where its net is."""
@@ -97,7 +97,7 @@ def _parameters(fields: Mapping[str, Node]) -> dict[str, int]:
     )
 
 
-def _load(paths: list[Path], fields: Mapping[str, Node], parameters: Mapping[str, int]) -> Model:
+def _load(paths: list[Path], fields: Mapping[str, Node], parameters: Parameters) -> Model:
     return load(
         paths,
         parameters=parameters,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import platform
 import re
@@ -20,12 +21,14 @@ from rpnx import api, runners
 from rpnx.backends import registry
 from rpnx.bench.execution import Finished, artefacts, failed, outside
 from rpnx.bench.experiment import Job, Outside, Shipped, Trial
-from rpnx.bench.records import Record, record_of
+from rpnx.bench.records import INFINITE, Record, record_of
 from rpnx.bench.store import RUNS
 from rpnx.frontends.families import FAMILIES
 from rpnx.ir.errors import RpnxError
+from rpnx.ir.measures import Measure
 from rpnx.ir.model import Model
 from rpnx.runners.command import UNKNOWN_VERSION, Provenance, ToolError
+from rpnx.verify.measuring.readings import Reading
 from rpnx.verify.results import Attempt, Count, Run
 from rpnx.verify.running.preloading import compile_templates
 
@@ -74,7 +77,7 @@ def _warm_up(target: str) -> None:
         api.translate(FAMILIES["ring-r1"](2), target)
 
 
-def _attempt(trial: Trial, checker: Shipped, model: Model, keep: Path) -> Run | Count:
+def _attempt(trial: Trial, checker: Shipped, model: Model, keep: Path) -> Run | Count | Reading:
     settings: dict[str, Any] = {
         **trial.limits._asdict(),
         "checkers": checker.backend,
@@ -83,16 +86,23 @@ def _attempt(trial: Trial, checker: Shipped, model: Model, keep: Path) -> Run | 
         "without": (*checker.without, "shortening"),  # a trace is replayed, but nobody looks at it
         "keep": keep,
     }
-    if trial.goal.asked is None:
+    if isinstance(asked := trial.goal.asked, Measure):
+        if checker.backend not in registry.MEASURERS:
+            return Reading(checker.backend, "unsupported", reason="it takes no measures")
+        return api.measure(model, asked, **settings).results[0].runs[0]
+    if checker.backend not in registry.CHECKERS:
+        return Count(checker.backend, "unsupported", reason="it takes only measures")
+    if asked is None:
         return api.states(model, **settings).runs[0]
-    return api.check(model, trial.goal.asked, **settings).results[0].runs[0]
+    return api.check(model, asked, **settings).results[0].runs[0]
 
 
-def _record(job: Job, attempt: Run | Count) -> Record:
+def _record(job: Job, attempt: Run | Count | Reading) -> Record:
     if isinstance(attempt, Run):
         verdict: str = attempt.verdict
     else:
-        verdict = {"done": "counted", "error": "error", "unsupported": "unsupported"}.get(attempt.stop, "unknown")
+        done = "counted" if isinstance(attempt, Count) else "measured"
+        verdict = {"done": done, "error": "error", "unsupported": "unsupported"}.get(attempt.stop, "unknown")
     bounds = attempt.bounds
     return record_of(
         job,
@@ -104,7 +114,14 @@ def _record(job: Job, attempt: Run | Count) -> Record:
         memory_bytes=attempt.usage.memory_bytes or None,
         bounds={"pool": bounds.pool, "copies": bounds.copies, "tokens": bounds.tokens},
         **_times(attempt),
+        **(_figures(attempt) if isinstance(attempt, Reading) else {}),
     )
+
+
+def _figures(reading: Reading) -> dict[str, object]:
+    numbers = (reading.value, *(reading.estimate or [None] * 3)[:3])
+    written = (number if number is None or math.isfinite(number) else INFINITE for number in numbers)
+    return dict(zip(("value", "low", "high", "confidence"), written, strict=True))
 
 
 def _times(attempt: Attempt) -> dict[str, float]:

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from rpnx.bench.records import ANSWERS, Record, counts_differ
+from rpnx.bench.records import ANSWERS, Record, counts_differ, values_differ
+from rpnx.bench.reports import units
 from rpnx.bench.reports.summary import grouped
 from rpnx.verify.results import CONFLICT, FAILED, OK, VIOLATED
 
@@ -60,11 +61,17 @@ def _answered(records: Sequence[Record]) -> Iterator[list[Record]]:
 def _differ(runs: Sequence[Record]) -> bool:
     # The states that a checker saw on its way to a verdict depend on its reductions. Only counts compare.
     counts = [(run.states, run.exact) for run in runs if run.verdict == "counted"]
-    return len({run.verdict for run in runs}) > 1 or counts_differ(counts)
+    return (
+        len({run.verdict for run in runs}) > 1
+        or counts_differ(counts)
+        or values_differ([run.estimate() for run in runs])
+    )
 
 
 def _answers(runs: Sequence[Record]) -> str:
-    by_answer = grouped(runs, lambda run: f"{run.states} states" if run.verdict == "counted" else run.verdict)
+    by_answer = grouped(
+        runs, lambda run: f"{run.states} states" if run.verdict == "counted" else units.value(run) or run.verdict
+    )
     return ", ".join(
         f"{answer} by {'/'.join(dict.fromkeys(run.checker for run in same))}" for answer, same in by_answer.items()
     )

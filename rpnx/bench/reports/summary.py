@@ -8,7 +8,7 @@ import statistics
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
-from rpnx.bench.records import ANSWERS, Record, counts_differ
+from rpnx.bench.records import ANSWERS, Record, counts_differ, values_differ
 from rpnx.bench.reports import units
 
 Item = TypeVar("Item")
@@ -107,6 +107,9 @@ class Row(NamedTuple):
         counts = [(run.states, run.exact) for run in runs if run.verdict == "counted"]
         if len(verdicts) > 1 or counts_differ(counts) or any(run.stop == "replay" for run in runs):
             return "conflict"
+        if measured := [run for run in runs if run.verdict == "measured"]:
+            is_conflict = values_differ([run.estimate() for run in measured])
+            return "conflict" if is_conflict else units.value(min(measured, key=lambda run: run.confidence or 0))
         if counts:
             return units.count(max(counts, key=lambda count: bool(count[1]))[0] or 0)
         return verdicts.pop() if verdicts else "unknown"

@@ -13,7 +13,7 @@ from rpnx.bench.reports.findings import Finding
 from rpnx.bench.reports.rendering import render
 from rpnx.bench.reports.summary import TIME, Sheet
 from rpnx.report.terminal import table
-from rpnx.report.words import plain
+from rpnx.report.words import plain, spreadsheet_text
 
 _ROWS_ON_A_PAGE = 40
 
@@ -31,9 +31,7 @@ def _csv_cell(value: object) -> object:
         return str(value).lower()
     if isinstance(value, dict):
         value = " ".join(f"{kind}={bound}" for kind, bound in value.items() if bound is not None)
-    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))):
-        return f"'{value}"  # a spreadsheet would take it for a formula
-    return value
+    return spreadsheet_text(value) if isinstance(value, str) else value
 
 
 def as_markdown(sheets: Sequence[Sheet], findings: Sequence[Finding]) -> bytes:

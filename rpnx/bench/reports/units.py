@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from decimal import Decimal
 
+from rpnx.bench.records import Record
+from rpnx.report.measures.numbers import estimate_text
+
 MEBIBYTE = 2**20
 
 
@@ -14,3 +17,8 @@ def figure(value: float) -> str:
 
 def count(states: int) -> str:
     return f"{states:,}" if states < 10**12 else f"{Decimal(states):.3e}".replace("+", "")
+
+
+def value(record: Record) -> str:
+    """Of a measure; empty for any other record."""
+    return estimate_text(estimate, is_value=True) if (estimate := record.estimate()) else ""

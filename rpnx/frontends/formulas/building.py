@@ -15,7 +15,7 @@ from rpnx.frontends.reading.limits import MAX_FORMULA_DEPTH
 from rpnx.ir import formula as f
 from rpnx.ir.net import Transition
 
-Logic = Literal["invariant", "reachable", "guard", "ltl", "ctl"]
+Logic = Literal["invariant", "reachable", "guard", "measure", "ltl", "ctl"]
 
 MAX_EXPANDED_SIZE = 200_000
 """Operators and atoms, once `W` and `<->` are written out: each of them repeats an operand."""
@@ -41,6 +41,7 @@ _OF_STATES = {"fired": "fireable", "applied": "applicable"}
 _ONE_STATE = {
     "invariant": "an invariant is about each state by itself; drop the operator, or ask it as ltl or ctl",
     "reachable": "a reachability goal is about one state; drop the operator, or ask it as ltl or ctl",
+    "measure": "a measure takes a formula about one state",
     "guard": "a guard is about the present state",
 }
 

@@ -43,6 +43,16 @@ def format_fairness(fairness: f.Fairness) -> str:
     return f"{strength}:{_selection(transitions._replace(names=tuple(dict.fromkeys((*transitions.names, *rules)))))}"
 
 
+def format_actions(formula: f.Formula) -> str:
+    """The transitions and rules that its step atoms name."""
+    selections = (
+        part.of if isinstance(part, f.Fired) else f.Selection(part.rules)
+        for part in f.subformulas(formula)
+        if isinstance(part, f.Fired | f.Applied)
+    )
+    return ", ".join(dict.fromkeys(map(_selection, selections)))
+
+
 def _operand(formula: f.Formula, enclose: bool = False) -> str:
     text = format_formula(formula)
     return f"({text})" if enclose or type(formula) in _INFIXES else text

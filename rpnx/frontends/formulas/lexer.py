@@ -15,6 +15,8 @@ QUOTED = r'"(?:[^"\\]|\\.)*+"'
 _LETTER = r"(?:\w|[^\x00-\x7f\s¬∧∨→↔≤≥≠□◇“”])"
 _WORD = re.compile(rf"(?:{_LETTER}|#)(?:{_LETTER}|[#.']|-(?={_LETTER}))*+")
 _NUMBER = re.compile(r"[0-9]+")
+DECIMAL = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+FUNCTIONS = ("min", "max", "floor")
 _QUOTED = re.compile(rf"#?{QUOTED}", re.DOTALL)
 _SELECTOR = re.compile(r'[^\s,;|()"]+')
 _SPACE = re.compile(r"\s*")
@@ -109,9 +111,13 @@ def unquote(source: Source, quoted: str, offset: int) -> str:
 
 
 class Lexer:
-    """`variables` are the parameters and matched places. With `arithmetic` set, every word is a name."""
+    """`variables` are the parameters and matched places. With `arithmetic` set, every word is a name.
 
-    def __init__(self, source: Source, variables: Container[str], *, arithmetic: bool) -> None:
+    With `real` as well, there are decimal numbers and functions.
+    """
+
+    def __init__(self, source: Source, variables: Container[str], *, arithmetic: bool, real: bool = False) -> None:
+        self.real = real
         self.source = source
         self.text = source.text
         self.variables = variables
@@ -124,8 +130,10 @@ class Lexer:
             if symbol := _SYMBOL.match(self.text, self.offset):
                 kind, spelling = _SYMBOLS[symbol[0]]
                 yield self._take(kind, symbol[0])._replace(text=spelling)
-            elif number := _NUMBER.match(self.text, self.offset):
+            elif number := (DECIMAL if self.real else _NUMBER).match(self.text, self.offset):
                 yield self._take("NUMBER", number[0])
+            elif self.real and self.text[self.offset] == ",":
+                yield self._take("_COMMA", ",")
             elif quoted := _QUOTED.match(self.text, self.offset):
                 yield self._take("NAME", quoted[0])
             elif word := _WORD.match(self.text, self.offset):
@@ -145,6 +153,8 @@ class Lexer:
         if word in (*QUANTITIES, *PREDICATES, "enabled") and _CALL.match(self.text, end):
             yield self._take("QUANTITY" if word in QUANTITIES else "PREDICATE", word)
             yield from self._arguments()
+        elif self.real and word in FUNCTIONS and _CALL.match(self.text, end):
+            yield self._take("FUNCTION", word)
         elif in_sum or (word in self.variables and _ARITHMETIC.match(self.text, end)):
             yield self._take("NAME", word)
         elif word in KEYWORDS:
@@ -187,4 +197,5 @@ class Lexer:
         character = self.text[self.offset]
         cause = "this quotation mark is never closed" if character == '"' else f"unexpected character {character!r}"
         cause += "; it marks an index, as in all(tokens(w$i) <= $i for i in 1..3)" * (character == "$")
+        cause += "; only rates and times take decimal numbers" * (character == "." and self.previous == "NUMBER")
         return self.source.error(cause, self.offset)

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, cast
 
 from rpnx.frontends.formulas.lexer import Source
-from rpnx.frontends.formulas.sums import Scope, SumBuilder
+from rpnx.frontends.formulas.sums import Scope, SumBuilder, whole
 from rpnx.frontends.formulas.syntax import Tree, parse
 from rpnx.frontends.reading.limits import MAX_FAMILY
 from rpnx.ir.errors import IndexedLocation
 from rpnx.ir.formula import RELATIONS, Relation
+from rpnx.ir.model import Parameters
 
 FOR = r"for\s+([^\W\d]\w*)\s+in\s"
 _CLAUSE = re.compile(rf"(?:^|\s)(?:{FOR}|if\s)")
@@ -23,7 +24,7 @@ _trees: dict[str, Tree] = {}
 class Indexing(NamedTuple):
     """What a text may refer to within some ranges."""
 
-    values: Mapping[str, int]
+    values: Parameters
     """The parameters and the indices."""
     indices: Mapping[str, int] = {}
     instances: int = 1
@@ -45,7 +46,7 @@ def evaluate(source: Source, indexing: Indexing) -> int:
     """An integer expression; or a condition, as 1 or 0."""
     text = source.text.strip()
     if text in indexing.values:
-        return indexing.values[text]
+        return whole(text, indexing.values, source)
     if text.isascii() and text.isdigit() and len(text) < 10:
         return int(text)
     source = indexing.locating(source)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,7 +11,9 @@ from rpnx.frontends.formulas.syntax import Tree, parse
 from rpnx.frontends.reading.limits import MAX_DIGITS
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import Matched, Quantity, Sum
+from rpnx.ir.model import Parameters
 from rpnx.ir.net import Transition
+from rpnx.ir.timing import number_text
 
 
 class MatchedPlaces(Protocol):
@@ -31,7 +32,7 @@ class MatchedPlaces(Protocol):
 class Scope:
     """What a bare word can stand for."""
 
-    parameters: Mapping[str, int]
+    parameters: Parameters
     places: MatchedPlaces | None = None
 
     def __contains__(self, word: object) -> bool:
@@ -43,11 +44,17 @@ def parse_sum(source: Source, scope: Scope) -> Sum:
     return SumBuilder(source, None, scope).build(parse(source, "sum", scope))
 
 
-def parse_integer(source: Source, parameters: Mapping[str, int]) -> int:
+def parse_integer(source: Source, parameters: Parameters) -> int:
     text = source.text
     if text.isascii() and text.isdigit() and len(text) <= MAX_DIGITS:
         return int(text)  # most models have only these, and so never pay for the grammar
-    return parameters[text] if text in parameters else parse_sum(source, Scope(parameters)).constant
+    return whole(text, parameters, source) if text in parameters else parse_sum(source, Scope(parameters)).constant
+
+
+def whole(word: str, parameters: Parameters, source: Source, offset: int = 0) -> int:
+    if (value := parameters[word]).denominator != 1:
+        raise source.error(f"{word!r} is {number_text(value)}, but here a whole number is needed", offset)
+    return int(value)
 
 
 @dataclass(frozen=True)
@@ -93,7 +100,7 @@ class SumBuilder:
         if word in self.scope.parameters:
             if places is not None and word in places:
                 raise self.source.error(f"{word!r} is both a parameter and a place; rename the parameter", offset)
-            return Sum((), self.scope.parameters[word])
+            return Sum((), whole(word, self.scope.parameters, self.source, offset))
         if word.endswith('"'):
             word = unquote(self.source, word.removeprefix("#"), offset)
         if word not in self.scope and word in getattr(self.source.locate(offset), "indices", ()):

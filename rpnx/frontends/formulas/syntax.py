@@ -33,12 +33,13 @@ _GRAMMAR = """
 ?factor: number | amount | number amount -> multiple | SIGN factor -> signed
 number: NUMBER
 ?amount: NAME -> variable | QUANTITY selectors -> quantity | _OPEN sum _CLOSE
+       | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
 
 selectors: _OPEN selector (_COMMA selector)* _CLOSE
 selector: SELECTOR | SELECTOR _OPEN SELECTOR _BAR SELECTOR _BAR SELECTOR _CLOSE
 
 %declare PATH_UNTIL IFF IMPLIES _OR _AND UNTIL PREFIX RELATION PREDICATE KEYWORD SIGN TIMES NUMBER NAME QUANTITY
-%declare SELECTOR _OPEN _CLOSE _OPEN_SQUARE _CLOSE_SQUARE _COMMA _BAR
+%declare FUNCTION SELECTOR _OPEN _CLOSE _OPEN_SQUARE _CLOSE_SQUARE _COMMA _BAR
 """
 # How other tools spell the operators, here in lower case.
 _INFIX_WORDS = {"and": "&", "or": "|", "implies": "->", "iff": "<->", "until": "U", "release": "R", "v": "R"}
@@ -84,7 +85,14 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer="basic", start=["formula", "sum"], tree_class=_tree)
 
 
-def parse(source: Source, start: Literal["formula", "sum"], variables: Container[str], *, ctl: bool = False) -> Tree:
+def parse(
+    source: Source,
+    start: Literal["formula", "sum"],
+    variables: Container[str],
+    *,
+    ctl: bool = False,
+    real: bool = False,
+) -> Tree:
     from lark import Token, UnexpectedToken
 
     parser = _parser().parse_interactive("", start)
@@ -99,7 +107,7 @@ def parse(source: Source, start: Literal["formula", "sum"], variables: Container
         seen.append(lexeme)
         return result
 
-    for lexeme in Lexer(source, variables, arithmetic=start == "sum"):
+    for lexeme in Lexer(source, variables, arithmetic=start == "sum", real=real):
         feed(lexeme)
     tree: Tree = feed(Lexeme("$END", "", len(source.text.rstrip())))
     if tree.depth > MAX_FORMULA_DEPTH + 4:  # the innermost atom has a few levels of its own

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -12,6 +12,8 @@ from rpnx.frontends.formulas.lexer import PREDICATES, QUANTITIES, QUOTED, Source
 from rpnx.frontends.formulas.ranges import FOR, Indexing, each_value, evaluate
 from rpnx.frontends.reading.limits import MAX_FORMULA_DEPTH
 from rpnx.ir.errors import IndexedLocation, Location, suggestion
+from rpnx.ir.model import Parameters
+from rpnx.ir.timing import number_text
 
 NO_TERMS = "(+0)"
 """What an empty sum is written out as."""
@@ -54,7 +56,7 @@ class _Piece(NamedTuple):
     is_copy: bool = False
 
 
-def with_families(source: Source, parameters: Mapping[str, int]) -> Source:
+def with_families(source: Source, parameters: Parameters) -> Source:
     """The text with its families written out. Outside them a `$` is a character like any other."""
     return _written_out(source, Indexing(parameters), False) if "for" in source.text else source
 
@@ -71,7 +73,7 @@ def as_written(source: Source, indexing: Indexing) -> str:
         return text
 
     def known(found: re.Match[str]) -> str:
-        return str(indexing.values.get(found[0][1:], found[0]))
+        return number_text(indexing.values[found[0][1:]]) if found[0][1:] in indexing.values else found[0]
 
     return "".join(
         re.sub(_INDEX, known, text[part.start : part.end]) if part.kind == "family" else _plain(source, part, indexing)
@@ -123,7 +125,7 @@ def _plain(source: Source, part: _Part, indexing: Indexing) -> str:
         hint = suggestion(part.word, indexing.values)
         cause = f"no index or parameter is named {part.word!r}{hint}; $(i) ends an index, and $$ is a dollar sign"
         raise indexing.locating(source).error(cause, part.start)
-    return f"{indexing.values[word]}{part.word[len(word) :]}"
+    return f"{number_text(indexing.values[word])}{part.word[len(word) :]}"
 
 
 @lru_cache(maxsize=1024)

@@ -46,6 +46,15 @@ MARKING = ("initialmarking", "marking", "tokens")
 TRANSITION_LABEL = "transitionlabel"
 RENEW = "transitionrenew"
 PRIORITY, TIMED = "priority", "timed"
+RATE, RATE_PARAMETER, INFINITE_SERVER = "rate", "parameter", "infiniteserver"
+DEFINITION = "definition/"
+"""Before the id of one of PIPE's named rates."""
+PROM = "stochasticpetrinet"
+"""The tool under which ProM and PM4Py write properties. Each is a label after this word and a slash."""
+DISTRIBUTION, DISTRIBUTION_PARAMETERS = f"{PROM}/distributiontype", f"{PROM}/distributionparameters"
+PROM_WEIGHT, PROM_PRIORITY = f"{PROM}/weight", f"{PROM}/priority"
+PROM_NET_LABELS = (f"{PROM}/timeunit", f"{PROM}/executionpolicy")
+"""PM4Py writes neither."""
 FINAL_MARKINGS = ("finalmarkings", "finalmarking")
 INSCRIPTION = "inscription"
 WEIGHT = ("toolspecific/weight", "weight", "multiplicity")
@@ -171,9 +180,9 @@ HARMLESS = frozenset(
     {
         *("graphics", "toolspecific", "description", "documentation", "comment", "label"),
         *("declaration", *FINAL_MARKINGS, "variables", "invisible", "schemalocation"),
-        # PIPE. Rates weigh the choices that a net has, and change none.
+        # PIPE. Rates weigh the choices that a net has, and change none; `rates` reads them for measures.
         *("labels", "definition", "stategroup", "arcpath", "orientation"),
-        *("rate", "parameter", "markingparameter", "infiniteserver"),
+        *(RATE, RATE_PARAMETER, INFINITE_SERVER, "markingparameter"),
         # TAPAAL
         *("angle", "displayname", "nameoffsetx", "nameoffsety", "markingoffsetx", "markingoffsety"),
         *("query", "k-bound", "feature", "constant"),

@@ -17,6 +17,7 @@ from rpnx.ir.errors import InputError, Location
 _NODES = ("place", "transition", *dialects.REFERENCES)
 _TAGS = frozenset({"pnml", *dialects.CONTAINERS, *_NODES, *dialects.SHARED_NODES, *dialects.ARC_ELEMENTS})
 _STRUCTURE = frozenset(tag.lower() for tag in _TAGS)
+_OF_RATES = (dialects.RATE, dialects.RATE_PARAMETER, dialects.INFINITE_SERVER)
 _CONTENT = ("text", "value")
 _DECORATION = ("graphics", "toolspecific")
 
@@ -159,6 +160,10 @@ def _read_labels(record: Record, element: Element) -> None:
         elif label in _STRUCTURE:
             if record.tag not in ("pnml", dialects.MODULE, *dialects.CONTAINERS):
                 raise record.error(f"has a <{label}> inside it")
+        elif label in _OF_RATES:
+            labels[label] = _text(child)
+        elif label == "definition" and child.get("id"):
+            labels[dialects.DEFINITION + child.get("id", "")] = child.get("expression", "").strip()
         else:
             _add(record, label, "" if label in dialects.HARMLESS else _content(record, label, child))
     if dialects.POSITION[0] in labels:
@@ -233,6 +238,9 @@ def _read_toolspecific(record: Record, element: Element) -> None:
         record.labels.update((f"{tool}/{key}", extension.decoded(value)) for key, value in _attributes(record, element))
     elif tool == "reconnet":
         record.labels[dialects.RECONNET_TOOL] = ""
+    elif tool == dialects.PROM:
+        record.labels.update((f"{tool}/{child.get('key', '').lower()}", _text(child)) for child in element)
+        return
     for child in element:
         label = _tool_label(str(child.tag))
         _add(record, label, _content(record, label, child))

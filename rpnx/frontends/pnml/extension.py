@@ -1,7 +1,8 @@
 """`<toolspecific tool="rpnx">`: what ReConNet's own elements cannot hold. The editor skips it.
 
 Its attributes are `id`, `name`, `label` and `capacity` on a node, and `name` and `order` on the root. Version 2 adds
-`priority` to a transition and to a rule's root. Values are percent-encoded, because XML cannot hold every character.
+`priority`, `rate` and `immediate` to a transition and to a rule's root. Values are percent-encoded, because XML cannot
+hold every character.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ VERSIONS = ("1", "2")
 
 ID, NAME, LABEL, CAPACITY, ORDER = (f"{TOOL}/{key}" for key in ("id", "name", "label", "capacity", "order"))
 PRIORITY = f"{TOOL}/priority"
+TIMINGS = {kind: f"{TOOL}/{kind}" for kind in ("rate", "immediate")}
 
 
 def element(values: dict[str, str]) -> str:
@@ -21,7 +23,9 @@ def element(values: dict[str, str]) -> str:
         f' {label.partition("/")[2]}="{quote(value, safe=" #[]()+,:", errors="surrogatepass")}"'
         for label, value in values.items()
     )
-    version = VERSIONS[PRIORITY in values]  # an earlier release must refuse only what it would misread
+    version = VERSIONS[
+        PRIORITY in values
+    ]  # an earlier release must refuse only what it would misread, and it ignores rates
     return f'<toolspecific tool="{TOOL}" version="{version}"{attributes}/>' if values else ""
 
 

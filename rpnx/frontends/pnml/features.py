@@ -26,13 +26,15 @@ def review(drawing: Drawing, notices: Notices, reads_priorities: bool) -> None:
             raise node.error(f"has the type {excerpt(kind)}, which is not part of a P/T net{hint}")
         if kind.lower() == dialects.TIMED_NODE:
             ignore("time", node, notices)
+        if node.labels.get(dialects.DISTRIBUTION, "immediate").lower() not in ("immediate", "exponential"):
+            ignore("stochastic timing", node, notices)
     transitions = [node for node in drawing.nodes if node.tag == "transition"]
     uniform = {
         label
         for label, feature in dialects.IGNORED.items()
         if feature.relative and len({transition.labels.get(label) for transition in transitions}) == 1
     }
-    review_labels(records, notices, uniform | {dialects.PRIORITY} if reads_priorities else uniform)
+    review_labels(records, notices, uniform | {dialects.PRIORITY, dialects.TIMED} if reads_priorities else uniform)
 
 
 def review_labels(records: Sequence[Record], notices: Notices, without_effect: Collection[str] = ()) -> None:

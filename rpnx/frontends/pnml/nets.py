@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import TypeVar, cast
 
 from rpnx.frontends.pnml import dialects, extension, features, priorities
@@ -16,6 +17,7 @@ from rpnx.ir.net import Arc, ArcKind, Net, Place, Renew, Transition
 
 Value = TypeVar("Value")
 
+_TIMING_LABELS = frozenset((dialects.RATE, dialects.RATE_PARAMETER, dialects.DISTRIBUTION, *extension.TIMINGS.values()))
 _TERM = re.compile(r"[<(\[{`'\"]|^[^\W\d]")
 """Found in a marking or inscription that is a term, as opposed to a number that is written badly."""
 
@@ -35,7 +37,15 @@ def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices, ignore_prio
         place, transition = (source, target) if source.tag == "place" else (target, source)
         for kind in _special_kinds(arc) or ("input" if place is source else "output",):
             arcs[transition].append(Arc(_id(place), kind, 1 if kind == "reset" else reader.weight(arc)))
-    return Net(tuple(places), tuple(_transition(node, own, ranks.get(node, 0)) for node, own in arcs.items()))
+    transitions = {node: _transition(node, own, ranks.get(node, 0)) for node, own in arcs.items()}
+    if timed := [node for node in arcs if not _TIMING_LABELS.isdisjoint(node.labels)]:
+        from rpnx.frontends.pnml.rates import RateReader
+
+        rates = RateReader(drawing, {place.id: place for place in places})
+        transitions |= {
+            node: replace(transitions[node], timing=rates.timing(node, transitions[node])) for node in timed
+        }
+    return Net(tuple(places), tuple(transitions.values()))
 
 
 def final_markings(drawing: Drawing, net: Net, notices: Notices) -> tuple[Marking, ...]:

@@ -1,6 +1,6 @@
 """Priorities, where the tool that wrote them documents their meaning: immediate before timed, then the highest.
 
-That is the rule of generalised stochastic nets, in PIPE as in GreatSPN. A timed transition's own number is not used.
+That is the rule of generalised stochastic nets, in PIPE, GreatSPN and ProM. A timed transition's number is not used.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ def is_pipe(net: Record) -> bool:
 def is_stochastic(drawing: Drawing) -> bool:
     """TAPAAL's files have the same labels, from the days when it was built on PIPE, and it ignores them."""
     labels = [node.labels for node in drawing.nodes if node.tag == "transition"]
-    says_timed = any(dialects.TIMED in own for own in labels)
+    says_timed = any(dialects.TIMED in own or dialects.DISTRIBUTION in own for own in labels)
     return (says_timed or is_pipe(drawing.net)) and not any(dialects.POSITION[0] in own for own in labels)
 
 
@@ -30,13 +30,20 @@ def read_priorities(drawing: Drawing) -> dict[Record, int]:
 
 
 def _ranks(transitions: list[Record]) -> dict[Record, int]:
-    immediate = {
-        node: _number(node, dialects.PRIORITY) if node.labels.get(dialects.PRIORITY) else 1
-        for node in transitions
-        if node.labels.get(dialects.TIMED, "").lower() in ("", *dialects.FALSE)
-    }
+    immediate = {node: _stated(node) for node in transitions if is_immediate(node)}
     timed = min([1, *immediate.values()]) - 1
     return {node: immediate.get(node, timed) for node in transitions}
+
+
+def is_immediate(transition: Record) -> bool:
+    if dialects.DISTRIBUTION in transition.labels:
+        return transition.labels[dialects.DISTRIBUTION].lower() == "immediate"
+    return transition.labels.get(dialects.TIMED, "").lower() in ("", *dialects.FALSE)
+
+
+def _stated(transition: Record) -> int:
+    labels = filter(transition.labels.get, (dialects.PRIORITY, dialects.PROM_PRIORITY))
+    return next((_number(transition, label) for label in labels), 1)
 
 
 def _number(transition: Record, label: str) -> int:

@@ -9,6 +9,7 @@ from rpnx.frontends.pnml import dialects, extension, features
 from rpnx.frontends.pnml.composition import chosen_net
 from rpnx.frontends.pnml.document import Document, Drawing, read_document
 from rpnx.frontends.pnml.nets import build_net, final_markings
+from rpnx.frontends.pnml.rates import annotated
 from rpnx.frontends.reading.decoding import stem_of
 from rpnx.frontends.reading.xml_file import excerpt, integer
 from rpnx.frontends.warnings.notices import Notices
@@ -16,6 +17,7 @@ from rpnx.ir.errors import InputError, Location
 from rpnx.ir.model import Marking
 from rpnx.ir.net import Net
 from rpnx.ir.rule import Rule
+from rpnx.ir.timing import Role
 
 
 class NetFile(NamedTuple):
@@ -71,4 +73,5 @@ def _rule(document: Document, name: str, notices: Notices) -> Rule:
             notices.add(message, f"rule {name!r}", gluing.net.location)
     root = document.root
     priority = integer(root.labels.get(extension.PRIORITY, "0"), "the priority of the rule", root.location)
-    return Rule(name, left, right, tuple(nacs), location=root.location, priority=priority)
+    timing = annotated(root, {Role(name=place.id): place for place in left.places})
+    return Rule(name, left, right, tuple(nacs), location=root.location, priority=priority, timing=timing)

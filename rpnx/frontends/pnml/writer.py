@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from rpnx.frontends.pnml import extension, layout
 from rpnx.frontends.pnml.dialects import RECONNET_LARGEST
+from rpnx.frontends.timings import amount_text
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.expansion import has_choices
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Marking, Model
 from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule
+from rpnx.ir.timing import Role, Timing, roles_in, roles_of
 
 _NUMERIC_ID = re.compile(r"0|[1-9][0-9]{0,8}")
 _NOT_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -45,6 +47,7 @@ def write_reconnet(model: Model) -> dict[str, str]:
         extra = {extension.NAME: rule.name} if stem != rule.name else {}
         extra |= {} if is_sorted else {extension.ORDER: str(order)}
         extra |= {extension.PRIORITY: str(rule.priority)} if rule.priority else {}
+        extra |= _timing(rule.timing)
         files[f"{stem}.pnml"] = _FileWriter(rule.parts, colours).rule(rule, extra)
     return files
 
@@ -64,6 +67,8 @@ def losses(model: Model) -> list[str]:
         warnings.append(f"ReConNet will take a capacity of {RECONNET_LARGEST} for none; rpnx reads it back as it is")
     if model.has_priorities:
         warnings.append("ReConNet has no priorities and will ignore them; rpnx reads them back as they are")
+    if model.measures:
+        warnings.append("PNML holds no measures: those of the model are left out")
     if model.patterns:
         warnings.append("PNML holds no patterns: those of the model are left out")
     if model.properties:
@@ -163,8 +168,9 @@ class _FileWriter:
             lines += [f'  <net id="{next(self._fresh)}"{nettype}>', "    <page>"]
             for arc in page.arcs:
                 lines += self._arc(arc)
+            names = {node.id: node.name for node in page.nodes.values()}
             for number, node in page.nodes.items():
-                lines += self._node(number, node, positions[number])
+                lines += self._node(number, node, positions[number], names)
             lines += ["    </page>", *ending, "  </net>"]
         if extra:
             lines.append(f"  {extension.element(extra)}")
@@ -181,7 +187,9 @@ class _FileWriter:
             "" if arc.kind in _ORDINARY else f'<type value="{arc.kind}"/>',
         )
 
-    def _node(self, number: int, node: Place | Transition, position: layout.Position) -> list[str]:
+    def _node(
+        self, number: int, node: Place | Transition, position: layout.Position, names: Mapping[str, str]
+    ) -> list[str]:
         extra = {extension.ID: node.id} if node.id != str(number) else {}
         if _plain(node.name) != node.name:
             extra[extension.NAME] = node.name
@@ -201,6 +209,9 @@ class _FileWriter:
                 extra[extension.LABEL] = node.label
             if node.priority:
                 extra[extension.PRIORITY] = str(node.priority)
+            if node.timing.kind:
+                roles = roles_of(node.arcs, names.__getitem__)
+                extra |= _timing(node.timing, roles) if roles_in(node.timing.amount) <= roles.keys() else {}
             tag = "transition"
             labels = [
                 _label("transitionLabel", node.label),
@@ -208,6 +219,10 @@ class _FileWriter:
                 _label("transitionRenew", node.renew),
             ]
         return _element(tag, f'id="{number}"', f"<graphics>{graphics}</graphics>", *labels, extension.element(extra))
+
+
+def _timing(timing: Timing, ids: Mapping[Role, str] | None = None) -> dict[str, str]:
+    return {extension.TIMINGS[timing.kind]: amount_text(timing, ids)} if timing.kind in extension.TIMINGS else {}
 
 
 def _can_keep(before: Transition, after: Transition) -> bool:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from rpnx.frontends.place_or_transition import Node, NodeType, type_of
 from rpnx.ir.net import ArcKind, Net, Place, Renew, Transition, label_number
 from rpnx.ir.rule import Rule
+from rpnx.ir.timing import Timing
 
 
 class PlaceKind(NamedTuple):
@@ -31,6 +32,7 @@ class TransitionKind(NamedTuple):
     label: str | None
     """None where firing may change it."""
     priority: int
+    timing: Timing
 
 
 Kind = PlaceKind | TransitionKind
@@ -63,9 +65,8 @@ class AvailableNodes:
         nodes: list[tuple[Node, Kind]] = [(p, PlaceKind(p.name, p.capacity)) for p in pattern.places]
         for transition in pattern.transitions:
             label = None if self._fires and transition.renew != "id" else transition.label
-            kind = TransitionKind(
-                transition.name, _shape(transition, pattern), transition.renew, label, transition.priority
-            )
+            name, _, renew, priority, timing = transition.inscription
+            kind = TransitionKind(name, _shape(transition, pattern), renew, label, priority, timing)
             nodes.append((transition, kind))
         numbers = Counter(kind for _, kind in nodes)
         return [Need(node, kind, numbers[kind]) for node, kind in nodes]
@@ -135,6 +136,8 @@ class AvailableNodes:
             return f"the renew function {wanted.renew}, but finds it only with {_some(kind.renew for kind in shaped)}"
         if all(kind.priority != wanted.priority for kind in renewed):
             return f"priority {wanted.priority}, but finds it only with {_some(str(kind.priority) for kind in renewed)}"
+        if all(kind.timing != wanted.timing for kind in renewed):
+            return f"this {wanted.timing.noun}, but finds it only with another"
         labels = (label for kind in renewed for label in self._labels.get(kind) or [kind.label])
         upwards = " and counting up" * (wanted in self._counts_from)
         return f"the label {label!r}, but finds it only with {_some(map(repr, labels))}{upwards}"

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rpnx.frontends.formulas.lexer import QUOTED, Source, quote, unquote
 from rpnx.frontends.formulas.sums import parse_integer
 from rpnx.frontends.formulas.templates import NO_TERMS, with_families
+from rpnx.ir.model import Parameters
 
 _WORD = r'(?:[^\s+*(),"→-]|-(?!>))++'
 _PIECE = re.compile(rf"->|{QUOTED}|{_WORD}|\S", re.DOTALL)
@@ -34,7 +35,7 @@ def has_arrow(text: str) -> bool:
     return any(arrow in text for arrow in _ARROWS)
 
 
-def parse_arrow(source: Source, parameters: Mapping[str, int]) -> tuple[list[Term], list[Term]]:
+def parse_arrow(source: Source, parameters: Parameters) -> tuple[list[Term], list[Term]]:
     """The terms before and after the arrow. Either side may be empty."""
     source = with_families(source, parameters)
     pieces = list(_pieces(source))
@@ -44,7 +45,7 @@ def parse_arrow(source: Source, parameters: Mapping[str, int]) -> tuple[list[Ter
     return _terms(source, pieces[: arrows[0]], parameters), _terms(source, pieces[arrows[0] + 1 :], parameters)
 
 
-def parse_terms(source: Source, parameters: Mapping[str, int]) -> list[Term]:
+def parse_terms(source: Source, parameters: Parameters) -> list[Term]:
     source = with_families(source, parameters)
     return _terms(source, list(_pieces(source)), parameters)
 
@@ -71,7 +72,7 @@ def _pieces(source: Source) -> Iterator[_Piece]:
         raise source.error("this parenthesis is never closed", start)
 
 
-def _terms(source: Source, pieces: list[_Piece], parameters: Mapping[str, int], depth: int = 0) -> list[Term]:
+def _terms(source: Source, pieces: list[_Piece], parameters: Parameters, depth: int = 0) -> list[Term]:
     groups: list[list[_Piece]] = [[]]
     for piece in pieces:
         if piece.text in _ARROWS:
@@ -88,7 +89,7 @@ def _terms(source: Source, pieces: list[_Piece], parameters: Mapping[str, int], 
     return [term for group in groups if group for term in _term(source, group, parameters, depth)]
 
 
-def _term(source: Source, pieces: list[_Piece], parameters: Mapping[str, int], depth: int) -> list[Term]:
+def _term(source: Source, pieces: list[_Piece], parameters: Parameters, depth: int) -> list[Term]:
     """A sum in parentheses, which is what a family is written out as, gives its own terms."""
     *factors, (word, offset) = pieces
     if word == NO_TERMS:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.reading.yaml_nodes import Node
+from rpnx.frontends.timings import UNSTATED
 from rpnx.frontends.yaml.arcs import has_arrow
 from rpnx.frontends.yaml.declarations import TRANSITION_KEYS, Declaration, declarations, read_capacity, read_integer
 from rpnx.ir.errors import InputError, suggestion
+from rpnx.ir.model import Parameters
 from rpnx.ir.net import Net, Place, Transition
+from rpnx.ir.timing import UNTIMED
 
-RULE_KEYS = ("keep", "delete", "create", "move", "update", "when", "unless", "priority")
+RULE_KEYS = ("keep", "delete", "create", "move", "update", "when", "unless", "priority", "rate", "immediate")
 PATTERN_KEYS = ("match", "when", "unless")
 
 
@@ -42,8 +45,15 @@ class WrittenRule(NamedTuple):
 
 class Catalogue:
     def __init__(
-        self, net: Net, rules: Sequence[WrittenRule], patterns: Sequence[WrittenRule], parameters: Mapping[str, int]
+        self,
+        net: Net,
+        rules: Sequence[WrittenRule],
+        patterns: Sequence[WrittenRule],
+        parameters: Parameters,
+        has_rates: bool,
     ) -> None:
+        self.timing = UNSTATED if has_rates else UNTIMED
+        """For a transition of a rule that states none."""
         self._patterns = patterns
         self.net = net
         self.parameters = parameters
@@ -106,6 +116,8 @@ class Catalogue:
     def priority(self, declared: Declaration) -> int:
         """That of the transitions that bear this name, for one of a rule that states none."""
         priorities = self._priorities[declared.name]
+        if len(priorities) > 1 and declared.field("immediate"):
+            return 1
         if len(priorities) > 1 and not declared.field("priority"):
             raise declared.key.error(f"transitions named {declared.name!r} differ in priority; state this one's")
         return next(iter(priorities), 0)
@@ -118,6 +130,8 @@ class Catalogue:
         for declared in (declared for rule in self._rules for declared in rule.create):
             if node := declared.field("priority"):
                 priorities[declared.name].add(read_integer(node, self.parameters))
+            elif declared.field("immediate") and max(priorities[declared.name], default=0) < 1:
+                priorities[declared.name].add(1)
         return priorities
 
     @cached_property

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
+from rpnx.frontends import timings
 from rpnx.frontends.formulas.lexer import as_known
 from rpnx.frontends.formulas.sums import parse_integer
 from rpnx.frontends.formulas.templates import with_families
@@ -14,10 +16,12 @@ from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.frontends.yaml.arcs import Term, parse_arrow, parse_terms
 from rpnx.frontends.yaml.families import source_of
 from rpnx.ir.errors import InputError, suggestion
+from rpnx.ir.model import Parameters
 from rpnx.ir.net import RENEW_FUNCTIONS, Arc, ArcKind, Place, Transition
+from rpnx.ir.timing import UNTIMED, Role, Timing
 
 SIDE_ARCS: tuple[ArcKind, ...] = ("read", "inhibitor", "reset")
-TRANSITION_KEYS = ("arcs", *SIDE_ARCS, "label", "renew", "priority")
+TRANSITION_KEYS = ("arcs", *SIDE_ARCS, "label", "renew", "priority", *timings.KINDS)
 _PLACE_KEYS = ("tokens", "capacity", "colour")
 RULE_PLACE_KEYS = ("names", "surplus")
 _NODE_KEYS = ("name", "position")
@@ -109,23 +113,23 @@ class Places:
         raise term.source.error(cause, term.offset)
 
 
-def read_integer(node: Node, parameters: Mapping[str, int]) -> int:
+def read_integer(node: Node, parameters: Parameters) -> int:
     return parse_integer(with_families(source_of(node), parameters), parameters)
 
 
-def read_count(node: Node, parameters: Mapping[str, int]) -> int:
+def read_count(node: Node, parameters: Parameters) -> int:
     number = read_integer(node, parameters)
     if number < 0:
         raise node.error(f"this comes to {number}, and cannot be negative")
     return number
 
 
-def read_capacity(node: Node, parameters: Mapping[str, int]) -> int | None:
+def read_capacity(node: Node, parameters: Parameters) -> int | None:
     return None if node.text() == "none" else read_count(node, parameters)
 
 
 def read_place(
-    declared: Declaration, parameters: Mapping[str, int], usual_capacity: int | None = None, *, in_rule: bool = False
+    declared: Declaration, parameters: Parameters, usual_capacity: int | None = None, *, in_rule: bool = False
 ) -> Place:
     fields = _fields(declared, "tokens", _PLACE_KEYS + RULE_PLACE_KEYS * in_rule)
     holds_any = in_rule and "tokens" in fields and fields["tokens"].text() == "any" and "any" not in parameters
@@ -151,7 +155,12 @@ def _names(node: Node) -> tuple[str, ...]:
 
 
 def read_transition(
-    declared: Declaration, parameters: Mapping[str, int], resolve: Callable[[Term], str], usual_priority: int = 0
+    declared: Declaration,
+    parameters: Parameters,
+    resolve: Callable[[Term], str],
+    places: Mapping[str, Place],
+    usual_priority: int = 0,
+    usual_timing: Timing = UNTIMED,
 ) -> Transition:
     if declared.value is None:
         raise declared.key.error(f"transition {declared.name!r} needs arcs, as in '{declared.name}: a + 2 b -> c'")
@@ -166,7 +175,7 @@ def read_transition(
     for term in terms.get("reset", ()):
         if term.weight != 1:
             raise term.source.error("a reset arc has no weight: it takes every token", term.offset)
-    return Transition(
+    transition = Transition(
         declared.id,
         declared.name,
         tuple(Arc(resolve(term), kind, term.weight) for kind, side in terms.items() for term in side),
@@ -174,8 +183,27 @@ def read_transition(
         fields["renew"].choice(RENEW_FUNCTIONS) if "renew" in fields else "id",
         _position(fields["position"]) if "position" in fields else None,
         declared.key.location,
-        priority=read_integer(fields["priority"], parameters) if "priority" in fields else usual_priority,
+        priority=read_priority(fields, parameters, usual_priority),
+        timing=usual_timing,
     )
+    if fields.keys().isdisjoint(timings.KINDS):
+        return transition
+    return replace(transition, timing=read_timing(fields, parameters, timings.places_of(transition, places)))
+
+
+def read_priority(fields: Mapping[str, Node], parameters: Parameters, usual: int = 0) -> int:
+    if "priority" in fields:
+        return read_integer(fields["priority"], parameters)
+    return max(1, usual) if "immediate" in fields else usual
+
+
+def read_timing(fields: Mapping[str, Node], parameters: Parameters, places: Mapping[Role, Place]) -> Timing:
+    stated = [kind for kind in timings.KINDS if kind in fields]
+    if len(stated) > 1:
+        raise fields["immediate"].error("a step has a rate or is immediate, not both")
+    if stated == ["immediate"] and fields["immediate"].text() in ("true", "false"):
+        raise fields["immediate"].error("'immediate' takes the step's weight, as in 'immediate: 1'")
+    return timings.parse_timing(stated[0], source_of(fields[stated[0]]), parameters, places) if stated else UNTIMED
 
 
 def _fields(declared: Declaration, main: str, keys: tuple[str, ...]) -> dict[str, Node]:

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 
 from rpnx.frontends.formulas.lexer import QUOTED, Source
 from rpnx.frontends.formulas.sums import parse_integer
 from rpnx.frontends.yaml.arcs import parse_terms
 from rpnx.frontends.yaml.declarations import Places
-from rpnx.ir.model import Marking
+from rpnx.ir.model import Marking, Parameters
 from rpnx.ir.net import Net
 
 _ENTRY = re.compile(rf'(?:{QUOTED}|[^,;"]|")+')
 _COUNT = re.compile(r'\s*(?:==?|:)([^=:"]+)$')
 
 
-def parse_marking(source: Source, net: Net, parameters: Mapping[str, int]) -> Marking:
+def parse_marking(source: Source, net: Net, parameters: Parameters) -> Marking:
     places, tokens = Places(), Counter[str]()
     for place in net.places:
         places.add(place)

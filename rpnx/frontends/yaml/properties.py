@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import get_args
 
@@ -13,12 +13,13 @@ from rpnx.frontends.formulas.sums import Scope
 from rpnx.frontends.reading.yaml_nodes import Node
 from rpnx.frontends.yaml.families import source_of
 from rpnx.ir.formula import DEADLOCK_FREE, Fairness, Property, PropertyKind, Strength
+from rpnx.ir.model import Parameters
 
 _KINDS: tuple[PropertyKind, ...] = get_args(PropertyKind)
 PROPERTY_KEYS = (*_KINDS, "name", "fair")
 
 
-def read_property(node: Node, vocabulary: Vocabulary, parameters: Mapping[str, int]) -> Property:
+def read_property(node: Node, vocabulary: Vocabulary, parameters: Parameters) -> Property:
     if node.is_text:
         if node.text() != "deadlock-free":
             raise node.error(
@@ -38,7 +39,7 @@ def read_property(node: Node, vocabulary: Vocabulary, parameters: Mapping[str, i
     return Property(kind, formula, fields[kind].text().strip(), name, fair=fair)
 
 
-def read_fairness(node: Node, kind: str, vocabulary: Vocabulary, parameters: Mapping[str, int]) -> tuple[Fairness, ...]:
+def read_fairness(node: Node, kind: str, vocabulary: Vocabulary, parameters: Parameters) -> tuple[Fairness, ...]:
     """What `--fair` takes, a list of that, or a mapping such as `{strong: [take, leave]}`."""
     if kind != "ltl":
         raise node.error("fairness bears on LTL alone")

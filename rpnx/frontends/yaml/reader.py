@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
+from rpnx.frontends import timings
 from rpnx.frontends.formulas.ranges import Indexing
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.reading.decoding import read_text, stem_of
@@ -19,40 +19,41 @@ from rpnx.frontends.yaml.declarations import (
     DECLARATION_KEYS,
     Places,
     declarations,
-    read_integer,
     read_place,
     read_transition,
 )
 from rpnx.frontends.yaml.families import LOOKS_INDEXED, Families, source_of
 from rpnx.frontends.yaml.markings import parse_marking
+from rpnx.frontends.yaml.measures import MEASURE_KEYS, read_measure
+from rpnx.frontends.yaml.parameters import read_parameters
 from rpnx.frontends.yaml.properties import read_property
 from rpnx.frontends.yaml.rules import read_rule
-from rpnx.ir.errors import InputError, Location, suggestion
-from rpnx.ir.model import CapacityRule, Model, SurplusRule
+from rpnx.ir.errors import Location
+from rpnx.ir.model import CapacityRule, Given, Model, Parameters, SurplusRule
 from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule
 
 VERSION = 1
-_SECTIONS = ("places", "transitions", "rules", "patterns", "final", "properties")
+_SECTIONS = ("places", "transitions", "rules", "patterns", "final", "properties", "measures")
 KEYS = ("rpnx", "name", "parameters", "capacity", "surplus", *_SECTIONS)
 
 
-def read_model(path: Path, parameters: Mapping[str, int] | None = None, notices: Notices | None = None) -> Model:
+def read_model(path: Path, parameters: Given | None = None, notices: Notices | None = None) -> Model:
     """The model has no warnings yet, since other files may add rules to it."""
     return _parse(read_text(path, notices), parameters, str(path), notices or Notices())
 
 
-def parse_model(source: str, parameters: Mapping[str, int] | None = None, *, name: str = "<text>") -> Model:
+def parse_model(source: str, parameters: Given | None = None, *, name: str = "<text>") -> Model:
     """`parameters` replace the file's own values. `name` is the file's name, for messages and for the model."""
     notices = Notices()
     return with_warnings(_parse(source, parameters, name, notices), Location(name), notices)
 
 
-def _parse(source: str, parameters: Mapping[str, int] | None, name: str, notices: Notices) -> Model:
+def _parse(source: str, parameters: Given | None, name: str, notices: Notices) -> Model:
     root = parse_yaml(source, name)
     check_version(root, "rpnx", VERSION, "an rpnx model")
     fields = root.mapping(KEYS)
-    values = _parameters(fields.get("parameters"), parameters or {}, name)
+    values = read_parameters(fields.get("parameters"), parameters or {}, name)
     families = Families((*DECLARATION_KEYS, *RULE_KEYS))
     if "for" in source and families.occur_in(root):
         fields |= {key: families.written_out(fields[key], Indexing(values)) for key in _SECTIONS if key in fields}
@@ -61,7 +62,8 @@ def _parse(source: str, parameters: Mapping[str, int] | None, name: str, notices
         [WrittenRule.of(key, value, keys) for key, value in fields[section].pairs()] if section in fields else []
         for section, keys in (("rules", RULE_KEYS), ("patterns", PATTERN_KEYS))
     )
-    catalogue = Catalogue(net, rules, patterns, values)
+    has_rates = any(kind in source for kind in timings.KINDS)
+    catalogue = Catalogue(net, rules, patterns, values, has_rates)
     final = fields.get("final")
     endings = [] if final is None else final.items() if final.is_list else [final]
     model = Model(
@@ -74,11 +76,17 @@ def _parse(source: str, parameters: Mapping[str, int] | None, name: str, notices
         patterns=tuple(read_rule(pattern, catalogue) for pattern in patterns),
         final=tuple(parse_marking(source_of(ending), net, values) for ending in endings),
     )
+    if has_rates:
+        model = timings.with_usual_timings(model)
     if ".." in source:
         _note_names_like_families(model, notices)
     vocabulary = Vocabulary.of(model)
-    asked = fields["properties"].items() if "properties" in fields else []
-    return replace(model, properties=tuple(read_property(node, vocabulary, values) for node in asked))
+    asked, measured = (fields[section].items() if section in fields else [] for section in ("properties", "measures"))
+    return replace(
+        model,
+        properties=tuple(read_property(node, vocabulary, values) for node in asked),
+        measures=tuple(read_measure(node, node.mapping(MEASURE_KEYS), vocabulary, values) for node in measured),
+    )
 
 
 def _note_names_like_families(model: Model, notices: Notices) -> None:
@@ -90,25 +98,11 @@ def _note_names_like_families(model: Model, notices: Notices) -> None:
             notices.add(message, repr(node.name), node.location)
 
 
-def _parameters(section: Node | None, given: Mapping[str, int], file: str) -> dict[str, int]:
-    values: dict[str, int] = {}
-    for key, value in section.pairs() if section else ():
-        word = key.text()
-        if not word.isidentifier() or word == "none":
-            raise key.error(f"{word!r} cannot name a parameter; use a word such as M or max_jobs")
-        values[word] = given[word] if word in given else read_integer(value, values)
-    for word, number in given.items():
-        if word not in values:
-            hint = suggestion(word, values) if values else "; it has none"
-            raise InputError(f"the model has no parameter {word!r}{hint}", Location(file))
-        if type(number) is not int:
-            raise InputError(f"the parameter {word!r} must be an integer, not {number!r}", Location(file))
-    return values
-
-
-def _net(fields: dict[str, Node], parameters: Mapping[str, int]) -> Net:
+def _net(fields: dict[str, Node], parameters: Parameters) -> Net:
     places = Places()
     for declared in declarations(fields.get("places")):
         places.add(read_place(declared, parameters))
-    transitions = [read_transition(d, parameters, places.resolve) for d in declarations(fields.get("transitions"))]
+    transitions = [
+        read_transition(d, parameters, places.resolve, places.by_id) for d in declarations(fields.get("transitions"))
+    ]
     return Net(tuple(places.by_id.values()), tuple(transitions))

@@ -13,12 +13,21 @@ from rpnx.frontends.formulas.sums import Scope, parse_sum
 from rpnx.frontends.formulas.templates import with_families
 from rpnx.frontends.yaml.arcs import Term, parse_arrow
 from rpnx.frontends.yaml.catalogue import Catalogue, WrittenRule
-from rpnx.frontends.yaml.declarations import Declaration, Places, read_integer, read_place, read_transition, split_key
+from rpnx.frontends.yaml.declarations import (
+    Declaration,
+    Places,
+    read_place,
+    read_priority,
+    read_timing,
+    read_transition,
+    split_key,
+)
 from rpnx.frontends.yaml.families import source_of
 from rpnx.ir.errors import suggestion
 from rpnx.ir.formula import TRUE, Formula, MatchedFireable, subformulas
 from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule, Update
+from rpnx.ir.timing import Role, number_text
 
 
 def read_rule(written: WrittenRule, catalogue: Catalogue) -> Rule:
@@ -74,7 +83,8 @@ class _Part:
 
         original = self.catalogue.original(declared) if declared.value is None else None
         if original is None:
-            return read_transition(declared, self.catalogue.parameters, resolve, self.catalogue.priority(declared))
+            usual = self.catalogue.priority(declared), self.catalogue.timing
+            return read_transition(declared, self.catalogue.parameters, resolve, self.places.by_id, *usual)
         source = source_of(declared.key)
         arcs = [a._replace(place=resolve(Term(1, self.catalogue.reference(a.place), source, 0))) for a in original.arcs]
         return replace(original, id=declared.id, arcs=tuple(arcs), location=declared.key.location)
@@ -109,9 +119,12 @@ class _RuleReader:
         right = Net(side(self.deleted, given), (*kept, *created))
         nacs = tuple(self._nac(entries, left) for entries in written.unless)
         name, location = written.key.text(), written.key.location
-        priority = read_integer(node, self.catalogue.parameters) if (node := written.fields.get("priority")) else 0
-        guard = self._written_guard(when)
-        return Rule(name, left, right, nacs, when, updates, location, written_guard=guard, priority=priority)
+        parameters, guard = self.catalogue.parameters, self._written_guard(when)
+        priority = read_priority(written.fields, parameters)
+        timing = read_timing(written.fields, parameters, {Role(name=place.id): place for place in left.places})
+        return Rule(
+            name, left, right, nacs, when, updates, location, written_guard=guard, priority=priority, timing=timing
+        )
 
     def __contains__(self, word: object) -> bool:
         return isinstance(word, str) and bool(self.part.places.find(word) or word in self.catalogue.place_names)
@@ -173,7 +186,7 @@ class _RuleReader:
             return ""
         lexemes = Lexer(with_families(source_of(node), parameters), self.scope, arithmetic=False)
         words = (lexeme.text for lexeme in lexemes if lexeme.kind == "NAME")
-        values = [f"{word} = {parameters[word]}" for word in dict.fromkeys(words) if word in parameters]
+        values = [f"{word} = {number_text(parameters[word])}" for word in dict.fromkeys(words) if word in parameters]
         text = " ".join(node.text().split())
         if values:
             return f"{text} (with {', '.join(values)})"

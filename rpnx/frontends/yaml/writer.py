@@ -7,18 +7,21 @@ from dataclasses import replace
 from typing import Any
 
 from rpnx.frontends.formulas.building import parse_formula
-from rpnx.frontends.formulas.formatting import format_fairness, format_formula, format_sum
+from rpnx.frontends.formulas.formatting import format_actions, format_fairness, format_formula, format_sum
 from rpnx.frontends.formulas.lexer import Source
 from rpnx.frontends.formulas.selectors import Vocabulary
 from rpnx.frontends.formulas.sums import Scope
+from rpnx.frontends.timings import amount_text, places_of
 from rpnx.frontends.yaml.arcs import spell
 from rpnx.frontends.yaml.declarations import SIDE_ARCS
 from rpnx.frontends.yaml.reader import VERSION
 from rpnx.ir.errors import InputError, Location, Unsupported
 from rpnx.ir.formula import TRUE, Property
+from rpnx.ir.measures import Measure
 from rpnx.ir.model import Marking, Model
 from rpnx.ir.net import Net, Place, Transition
 from rpnx.ir.rule import Rule
+from rpnx.ir.timing import Role, Timing, number_text
 
 
 class _Inline(dict[str, Any]):
@@ -40,6 +43,7 @@ def write_model(model: Model) -> str:
         patterns={pattern.name: writer.pattern(pattern) for pattern in model.patterns},
         final=[writer.marking(marking, model.net) for marking in model.final],
         properties=[_property(asked, vocabulary) for asked in model.properties],
+        measures=list(map(_measure, model.measures)),
     )
     start, end = [yaml.StreamStartEvent(), yaml.DocumentStartEvent()], [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
     dumper = getattr(yaml, "CDumper", yaml.Dumper)
@@ -82,6 +86,7 @@ class _Writer:
         self.ids = {node for part in parts for node in (*part.place, *part.transition)}
         self.bounded = {place.name for part in parts for place in part.places if place.capacity is not None}
         self.ranked = {transition.name for part in parts for transition in part.transitions if transition.priority}
+        self.timed = {transition.name for part in parts for transition in part.transitions if transition.timing.kind}
 
     def _key(self, node: Place | Transition) -> str | None:
         """`Name` or `Name#id`, if one of them says it and is no other node's id."""
@@ -126,8 +131,10 @@ class _Writer:
             "label": node.label,
             "renew": node.renew if node.renew != "id" else None,
             # In a rule, a transition that states no priority has that of its namesakes.
-            "priority": str(node.priority) if node.name in self.ranked else None,
+            "priority": str(node.priority) if node.name in self.ranked or node.timing.kind == "immediate" else None,
         }
+        if node.name in self.timed:
+            fields |= _timing(node.timing, {role: place.id for role, place in places_of(node, places).items()})
         return self._entry(node, _stated(node, fields), spell_name)
 
     def rule(self, rule: Rule) -> dict[str, Any]:
@@ -145,7 +152,8 @@ class _Writer:
             return dict([*map(self.place, own), *(self.transition(t, places) for t in transitions)])
 
         return _filled(
-            priority=rule.priority or None,
+            priority=str(rule.priority) if rule.priority or rule.timing.kind == "immediate" else None,
+            **(_timing(rule.timing) if rule.timing.kind else {}),
             when=format_formula(rule.when) if rule.when != TRUE else None,
             keep=section(kept, left, in_both=True),
             delete=section(rule.deleted, left, in_both=False),
@@ -170,6 +178,17 @@ class _Writer:
             ]
             + [self.transition(t, nac.place, spell_name=t.id in left.transition) for t in transitions]
         )
+
+
+def _timing(timing: Timing, ids: Mapping[Role, str] | None = None) -> dict[str, str]:
+    return {"immediate" if timing.kind == "immediate" else "rate": amount_text(timing, ids)}
+
+
+def _measure(measure: Measure) -> dict[str, Any]:
+    text = format_sum(measure.total) if measure.kind == "mean" else format_formula(measure.formula)
+    within = None if measure.within is None else number_text(measure.within)
+    text = format_actions(measure.formula) if measure.kind == "throughput" else text
+    return _filled(name=measure.name) | {measure.kind: text} | _filled(within=within)
 
 
 def _property(asked: Property, vocabulary: Vocabulary) -> str | dict[str, Any]:

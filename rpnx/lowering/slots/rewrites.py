@@ -10,6 +10,7 @@ from rpnx.ir import formula as f
 from rpnx.ir.model import Model
 from rpnx.ir.net import Net, Place, kind_of
 from rpnx.ir.rule import Rule
+from rpnx.ir.timing import roles_in
 from rpnx.lowering.algebra import combination, plus
 from rpnx.lowering.slots.plans import PatternPlace, PatternRow, Plan, Planner
 from rpnx.lowering.slots.tables import Tables
@@ -118,7 +119,7 @@ def _listed(rows: _Rows) -> list[PatternRow]:
 
 
 def _roles(rule: Rule, parts: tuple[Net, ...]) -> dict[str, Hashable]:
-    """Equal for two places if these parts, the guard and the updates say the same of both."""
+    """Equal for two places if these parts, the guard, the updates and the rate say the same of both."""
     said: dict[str, list[Hashable]] = defaultdict(list)
     for number, part in enumerate(parts):
         for place in part.places:
@@ -129,7 +130,7 @@ def _roles(rule: Rule, parts: tuple[Net, ...]) -> dict[str, Hashable]:
     comparisons = [part for part in f.subformulas(rule.when) if isinstance(part, f.Compare)]
     sums = [*(side for part in comparisons for side in (part.left, part.right)), *dict(rule.updates).values()]
     read = [term.place for total in sums for _, term in total.terms if isinstance(term, f.Matched)]
-    for place_id in (*read, *dict(rule.updates)):
+    for place_id in (*read, *dict(rule.updates), *sorted(role.name for role in roles_in(rule.timing.amount))):
         said[place_id].append(place_id)
     return {place_id: tuple(facts) for place_id, facts in said.items()}
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from rpnx.ir.model import CapacityRule, Model
 from rpnx.ir.net import ArcKind, Kind, Net, Renew, Transition, kind_of
 from rpnx.ir.state import LiveArc, PlaceId, TransitionValue
+from rpnx.ir.timing import Timing
 from rpnx.lowering.slots.labels import Labels, labels_of
 
 Arcs = tuple[tuple[ArcKind, int], ...]
@@ -44,6 +45,7 @@ class Table:
     labels: Labels
     """Only one, unless firing renews it."""
     priority: int
+    timing: Timing
 
     @cached_property
     def groups(self) -> tuple[range, ...]:
@@ -57,7 +59,8 @@ class Table:
     def value(self, label: int, places: Sequence[PlaceId]) -> TransitionValue:
         """The transition that a row with this label and these places stands for."""
         arcs = [LiveArc(place, *arc) for place, port in zip(places, self.ports, strict=True) for arc in port.arcs]
-        return TransitionValue(self.name, self.labels.text(label), self.renew, tuple(sorted(arcs)), self.priority)
+        text = self.labels.text(label)
+        return TransitionValue(self.name, text, self.renew, tuple(sorted(arcs)), self.priority, self.timing)
 
 
 class DrawnRow(NamedTuple):
@@ -67,7 +70,7 @@ class DrawnRow(NamedTuple):
     """An id in the drawn net for each port."""
 
 
-_Key = tuple[str, Renew, str, int, tuple[Port, ...]]
+_Key = tuple[str, Renew, str, int, Timing, tuple[Port, ...]]
 
 
 class Tables(Sequence[Table]):
@@ -85,8 +88,8 @@ class Tables(Sequence[Table]):
             texts[key].add(transition.label)
         numbers = {key: number for number, key in enumerate(texts)}
         self._tables = [
-            Table(name, renew, ports, labels_of(labels, renew, model.last_counted), priority)
-            for (name, renew, _, priority, ports), labels in texts.items()
+            Table(name, renew, ports, labels_of(labels, renew, model.last_counted), priority, timing)
+            for (name, renew, _, priority, timing, ports), labels in texts.items()
         ]
         self._rows = {
             id(net): [
@@ -114,9 +117,8 @@ class Tables(Sequence[Table]):
         ends = sorted((self.kind_number[kind_of(net.place[place])], bundle, place) for place, bundle in arcs.items())
         ports = tuple(self._ports.get((kind, bundle)) or self._port(kind, bundle) for kind, bundle, _ in ends)
         label = transition.label if transition.renew == "id" else ""
-        return (transition.name, transition.renew, label, transition.priority, ports), tuple(
-            place for _, _, place in ends
-        )
+        key = transition.name, transition.renew, label, transition.priority, transition.timing, ports
+        return key, tuple(place for _, _, place in ends)
 
     def _port(self, kind: int, arcs: Arcs) -> Port:
         port = self._ports[kind, arcs] = _port(kind, arcs, self.kinds[kind][1], self._capacity_rule)

@@ -9,7 +9,12 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from rpnx.ir.timing import number_text
 from rpnx.report.analysis import Row, Witness, rows_of, witnesses_of
+from rpnx.report.measures.numbers import value_text
+from rpnx.report.measures.plots import plots_of
+from rpnx.report.measures.sweep import Sweep
+from rpnx.report.measures.text import notes_of, run_in_brief
 from rpnx.report.page.stories import Heading, Story, story
 from rpnx.report.pictures.diagram import LINE_HEIGHT, Diagram
 from rpnx.report.pictures.placement import place
@@ -50,6 +55,23 @@ def result_fragment(result: Result) -> str:
 
 def count_fragment(count: StateCount) -> str:
     return _render("count.html.j2", count=count)
+
+
+def sweep_page(sweep: Sweep, embedded: bool = False) -> str:
+    grids = sweep.grids()
+    return _render(
+        "sweep.html.j2",
+        sweep=sweep,
+        model=sweep.points[0].found.model,
+        grids=grids,
+        plots=[plot for grid in grids for plot in plots_of(grid)],
+        notes=list(notes_of(sweep)),
+        embedded=embedded,
+        version=__version__,
+        number_text=number_text,
+        value_text=value_text,
+        run_in_brief=run_in_brief,
+    )
 
 
 class _Content(NamedTuple):

@@ -13,7 +13,9 @@ from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule
 from rpnx.ir.state import Structure, TransitionValue
+from rpnx.ir.timing import roles_in
 from rpnx.report.pictures.diagram import Diagram, Edge, Lines, Node, Role, wrapped
+from rpnx.report.words import timing_text
 
 SIGNS: dict[Role, str] = {"kept": "", "deleted": "− ", "created": "+ ", "forbidden": "¬ "}
 _DOTS: tuple[Lines, ...] = ((), ("●",), ("●●",), ("●", "●●"), ("●●", "●●"))
@@ -28,8 +30,9 @@ def place_node(key: str, title: str, place: Place, role: Role = "kept") -> Node:
 
 
 def decorations(transition: Transition | TransitionValue) -> Lines:
-    _, label, renew, priority = transition.inscription
+    _, label, renew, priority, timing = transition.inscription
     rank = wrapped(f"priority {priority}") if priority else ()
+    rank += wrapped(timing_text(timing)) if timing.kind else ()
     return (wrapped(f"“{label}”") if label else ()) + ((f"renew: {renew}",) if renew != "id" else ()) + rank
 
 
@@ -68,7 +71,7 @@ def rule_diagrams(rule: Rule) -> dict[str, Diagram]:
     places = {place.id: place for part in rule.parts for place in part.places}
     bearers = Counter(place.name for place in places.values())
     # A guard or an update calls a place by its id.
-    by_id = rule.when != TRUE or bool(rule.updates or rule.written_guard)
+    by_id = rule.when != TRUE or bool(rule.updates or rule.written_guard or roles_in(rule.timing.amount))
     titles = {
         id_: f"{place.name}#{id_}" if id_ != place.name and (by_id or bearers[place.name] > 1) else place.name
         for id_, place in places.items()
@@ -92,6 +95,7 @@ def rule_captions(rule: Rule) -> Lines:
     guard = rule.written_guard or (format_formula(rule.when) if rule.when != TRUE else "")
     captions = [f"when {guard}"] if guard else []
     captions += [f"priority {rule.priority}"] * bool(rule.priority)
+    captions += [timing_text(rule.timing, lambda role: role.name)] * bool(rule.timing.kind)
     if rule.updates:
         captions.append("update " + ",  ".join(f"{place} := {format_sum(tokens)}" for place, tokens in rule.updates))
     return tuple(line for caption in captions for line in wrapped(caption, 90, 12))

@@ -46,7 +46,7 @@ class _Case:
         return Query(asked.logic, assuming(asked.formula, best), asked.title, limit - self.spent, asked.fair)
 
 
-def _stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
+def why_stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
     """Why there is no answer, with how far the search got."""
     stop: Ending = answer.stop or "error"
     reason = answer.reason or "the checker gave no answer"
@@ -125,7 +125,7 @@ class Refinement:
     def _judged(self, case: _Case, answer: Answer, final: bool = False) -> Run | None:
         """The run that this answer makes; None if it only shows that a bound can be passed."""
         if answer.holds is None:
-            return self._ended(case, *_stopped(answer, case.progress))
+            return self._ended(case, *why_stopped(answer, case.progress))
         if answer.holds or (answer.path is None and case.obligation.logic == "ctl"):
             return self._decided(case, answer, None)
         if answer.path is None:
@@ -134,7 +134,7 @@ class Refinement:
             trace = self._counterexample(case, answer.path)
         except OutOfTime:
             late = Answer(stop="timeout", reason="the time limit was reached while a run was replayed")
-            return self._ended(case, *_stopped(late, case.progress))
+            return self._ended(case, *why_stopped(late, case.progress))
         except ReplayError as error:
             return self._ended(case, "replay", f"its counterexample does not replay: {error}")
         # A checker may find that a formula comes down to `AG f` in this model, and give a path that is not needed.
@@ -186,7 +186,7 @@ def count(checker_run: CheckerRun, logic: Logic = "count") -> Count:
             if answer.stop is None and answer.states is not None:
                 counted = Count(name, "done", spent, None, answer.states, bounds, checker_run.usage, answer.exact)
                 return _with_survey(counted, answer.survey, checker_run.prepared) if answer.survey else counted
-            stop, reason = _stopped(answer, progress)
+            stop, reason = why_stopped(answer, progress)
             return Count(name, stop, spent, reason, None, bounds, checker_run.usage)
         progress = growth.describe(answer.overflow, bounds)
         if answer.overflow.kind in bounds.fixed:

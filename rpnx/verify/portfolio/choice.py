@@ -25,6 +25,8 @@ def named(checkers: str | Iterable[str]) -> list[str] | None:
     for name in names or [""]:
         if name == "auto":
             raise InputError("auto chooses the checkers itself, so it cannot stand in a list")
+        if name in registry.MEASURERS.keys() - registry.CHECKERS.keys():
+            raise InputError(f"{name} gives numbers, and is for `rpnx measure`")
         if name != "all" and name not in registry.CHECKERS:
             raise InputError(f"there is no checker {name!r}{suggestion(name, [*registry.CHECKERS, 'all', 'auto'])}")
     return list(dict.fromkeys(member for name in names for member in (ALL if name == "all" else [name])))

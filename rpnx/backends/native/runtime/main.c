@@ -11,12 +11,14 @@
 
 static const char usage[] = "usage: %s [-t THREADS] [-m MEGABYTES] [-s SECONDS] [-p] [-a] [QUERY...]\n"
                             "  -p  print progress\n"
-                            "  -a  use all threads even for a few states\n";
+                            "  -a  use all threads even for a few states\n"
+                            "measures are simulated with: -r RUNS -n STEPS [-w WORK] [-x SEED] [-u UNTIL]\n";
 
 typedef struct {
     unsigned threads;
     double seconds;
     bool *is_asked;
+    Sampling sampling;
 } Request;
 
 static size_t asked_of(const Request *request, Logic one, Logic other, Index *queries)
@@ -36,6 +38,10 @@ static void *answer_queries(void *argument)
     space_open(request->threads);
     if (asked_of(request, SURVEY, SURVEY, queries))
         search_survey(*queries, request->seconds);
+    if (asked_of(request, MEASURES, MEASURES, queries) && request->sampling.runs)
+        search_simulation(*queries, &request->sampling, request->seconds);
+    else if (asked_of(request, MEASURES, MEASURES, queries))
+        search_chain(*queries, request->seconds);
     if ((count = asked_of(request, COUNT, INVARIANT, queries)))
         search_breadth_first(queries, count, request->seconds);
     if ((count = asked_of(request, CTL, CTL, queries)))
@@ -60,11 +66,12 @@ static double number_in(const char *word, double least, double most, const char 
 int main(int count, char **words)
 {
     const long cores = sysconf(_SC_NPROCESSORS_ONLN);
-    static Request request = {.seconds = INFINITY};
+    static Request request = {.seconds = INFINITY, .sampling.horizon = INFINITY};
+    const double most = 9007199254740992.0;
     request.threads = cores < 1 ? 1 : cores > MOST_THREADS ? MOST_THREADS : (unsigned)cores;
     request.is_asked = allocate(model.query_count, sizeof(bool));
     bool shows_progress = false;
-    for (int flag; (flag = getopt(count, words, "t:m:s:pa")) != -1;) {
+    for (int flag; (flag = getopt(count, words, "t:m:s:par:n:w:x:u:")) != -1;) {
         if (flag == 't')
             request.threads = (unsigned)number_in(optarg, 1, MOST_THREADS, words[0]);
         else if (flag == 'm')
@@ -75,6 +82,16 @@ int main(int count, char **words)
             shows_progress = true;
         else if (flag == 'a')
             fewest_states_to_share = 0;
+        else if (flag == 'r')
+            request.sampling.runs = (uint64_t)number_in(optarg, 1, most, words[0]);
+        else if (flag == 'n')
+            request.sampling.steps = (uint64_t)number_in(optarg, 1, most, words[0]);
+        else if (flag == 'w')
+            request.sampling.work = (uint64_t)number_in(optarg, 0, most, words[0]);
+        else if (flag == 'x')
+            request.sampling.seed = (uint64_t)number_in(optarg, 0, most, words[0]);
+        else if (flag == 'u')
+            request.sampling.horizon = number_in(optarg, 0, INFINITY, words[0]);
         else
             number_in(NULL, 0, 0, words[0]);
     }

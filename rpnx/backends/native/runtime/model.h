@@ -142,23 +142,51 @@ typedef struct {
     bool accepting;
 } AutomatonState;
 
-typedef enum { COUNT, INVARIANT, CTL, LTL, SURVEY } Logic;
+typedef enum { NUMBER, TOKENS_ON, PLUS, TIMES, DIVIDED, LEAST, GREATEST, FLOOR } Arithmetic;
+
+/* Whole numbers in both, for as long as they fit, so that a sign or a floor is exact. */
+typedef struct {
+    double numerator, denominator;
+} Ratio;
+
+/* A part of a rate. */
+typedef struct {
+    Arithmetic operator;
+    Range operands; /* in lists: amounts, or the port or the place of L whose tokens it is */
+    Ratio number;
+} Amount;
+
+typedef enum { TIMED, IMMEDIATE, FAULTY } Tempo;
+
+typedef struct {
+    Tempo tempo;
+    Index amount;
+    double twins; /* how many matches each one that a plan finds stands for */
+    Range rows;   /* of L */
+} Timing;
+
+/* What a state earns: 1 if a formula holds, a sum, or the rates of the steps whose marks are flagged in lists. */
+typedef enum { OF_FORMULA, OF_SUM, OF_STEPS } Reward;
+
+typedef enum { COUNT, INVARIANT, CTL, LTL, SURVEY, MEASURES } Logic;
 typedef enum { UNFAIR, WEAK, STRONG } Strength;
 
 typedef struct {
     const char *title;
     Logic logic;
-    Index formula;   /* a state formula, or for CTL one over labels */
+    Index formula;   /* a state formula, or for CTL one over labels; for measures their goal, or NONE */
     Index always;    /* the f of a CTL formula AG f, which has a trace */
     Range automaton; /* of the negated LTL formula; for a survey, one that accepts everything */
     /* In lists. For LTL with fairness, the strength of each mark. For a survey, a number for the name of each table,
-     * and before those how many names the initial net has, which are the first. */
+     * and before those how many names the initial net has, which are the first. For measures, each one's kind of
+     * reward and where to find it. */
     Range per_mark;
 } Query;
 
 typedef struct {
     bool up_to_isomorphism;
     bool has_priorities;
+    bool has_rates;      /* it matters how many steps lead from a state to the next */
     bool records_deeds;  /* it matters which step leads from a state to the next */
     bool follows_places; /* and also where it takes each place */
     Tokens most_tokens; /* a step that raises a place above this is cut off */
@@ -189,6 +217,8 @@ typedef struct {
     const Outcome *outcomes;
     const Rule *rules;
     const AutomatonState *automaton_states;
+    const Amount *amounts;
+    const Timing *timings; /* of each table, and then each rule */
     const Query *queries;
 } Model;
 

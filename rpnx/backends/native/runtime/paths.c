@@ -51,7 +51,12 @@ static void print_step(Walker *walker, State from, Index edge, State to)
         return;
     }
     walker_visit(walker, from);
-    const Step *step = edge == NONE ? step_to(walker, to) : &walker->steps.at[edge];
+    walker_print_step(walker, edge == NONE ? (size_t)(step_to(walker, to) - walker->steps.at) : edge);
+}
+
+void walker_print_step(Walker *walker, size_t successor)
+{
+    const Step *step = &walker->steps.at[successor];
     if (step->rule)
         printf("apply %u", (Index)(step->rule - model.rules));
     else
@@ -61,10 +66,15 @@ static void print_step(Walker *walker, State from, Index edge, State to)
     print_sources(walker, take_step(walker, step), walker->tokens.size + (step->rule ? step->rule->created.count : 0));
 }
 
-void walker_print_path(Walker *walker, const State *states, const Index *edges, size_t count, Index loop)
+void walker_print_start(Walker *walker)
 {
     printf("start\n");
     print_sources(walker, initial_successor(walker), model.initial_places);
+}
+
+void walker_print_path(Walker *walker, const State *states, const Index *edges, size_t count, Index loop)
+{
+    walker_print_start(walker);
     for (size_t position = 0; position + 1 < count; position++) {
         if (position == loop)
             printf("loop\n");

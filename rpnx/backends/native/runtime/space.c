@@ -1,5 +1,7 @@
 #include "space.h"
 
+#include <string.h>
+
 #include "atoms.h"
 #include "deeds.h"
 #include "matching.h"
@@ -114,19 +116,37 @@ static void note_fullest_place(const Walker *walker)
         note_growth(GROWN_TOKENS, walker->structure.places.at[fullest].sort, walker->tokens.at[fullest]);
 }
 
-void walker_visit(Walker *walker, State state)
+/* Returns false in a cut-off state. */
+static inline bool enter_structure(Walker *walker, State state, Index structure)
 {
-    const uint8_t *key = store_bytes(&state_store, state);
-    const uint64_t visits_between_notes = 64;
     walker->state = state;
     walker->visit++;
     walker->steps.size = 0;
     arena_rewind(&walker->for_state, (Arena){0});
-    walker->structure_number = read_structure_number(&key);
-    if (walker->structure_number == NONE)
+    walker->structure_number = structure;
+    if (structure != NONE && structure != walker->prepared_structure)
+        prepare_structure(walker, structure);
+    return structure != NONE;
+}
+
+void walker_advance(Walker *walker, size_t successor)
+{
+    Successor next = take_step(walker, &walker->steps.at[successor]);
+    settle_successor(walker, &next, NULL);
+    if (space_needs_rest())
+        space_rest();
+    if (enter_structure(walker, NONE, next.structure)) {
+        memcpy(walker->tokens.at, walker->next.at, walker->tokens.size * sizeof(Tokens));
+        list_steps(walker);
+    }
+}
+
+void walker_visit(Walker *walker, State state)
+{
+    const uint8_t *key = store_bytes(&state_store, state);
+    const uint64_t visits_between_notes = 64;
+    if (!enter_structure(walker, state, read_structure_number(&key)))
         return;
-    if (walker->structure_number != walker->prepared_structure)
-        prepare_structure(walker, walker->structure_number);
     unpack_marking(key, walker->tokens.at, walker->tokens.size);
     if (walker->visit % visits_between_notes == 0)
         note_fullest_place(walker);

@@ -53,6 +53,19 @@ const Deed *walker_deeds(const Walker *walker);
 /* The same action in the next state; NONE if it loses a place. One thread at a time may ask. */
 Index space_action_after(Index action, Index move);
 
+typedef struct {
+    Tempo tempo;
+    size_t count;
+    const double *at; /* the rate or the weight of the step to each successor */
+} Rates;
+
+/* The rewards need these first. */
+Rates walker_rates(Walker *walker);
+double walker_reward(Walker *walker, const Query *query, Index measure);
+
+/* Visits the successor at this position, and gives it no number. Only one walker may be at work. */
+void walker_advance(Walker *walker, size_t successor);
+
 /* For a survey: raises the most tokens on a place of each sort, and flags each table and rule that has a step.
  * Returns the most on any place. */
 Tokens walker_note_peaks(const Walker *walker, Tokens *peaks);
@@ -64,6 +77,10 @@ size_t space_structures(void);
 /* Prints the steps along these states, from the initial one. The steps from position `loop` on repeat, or NONE.
  * `edges` may say which of its successors each state goes on to, where it matters. */
 void walker_print_path(Walker *walker, const State *states, const Index *edges, size_t count, Index loop);
+
+/* For a walk from the initial state: its start, and the step that the walker is about to take. */
+void walker_print_start(Walker *walker);
+void walker_print_step(Walker *walker, size_t successor);
 
 /* Prints the way by which the state was first reached. */
 void walker_print_way_to(Walker *walker, State state);

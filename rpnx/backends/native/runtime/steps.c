@@ -124,9 +124,10 @@ static void list_by_priority(Walker *walker, const Repetition *const *repetition
 
 void list_steps(Walker *walker)
 {
-    /* Fairness tells the mirrored steps apart. */
-    const Repetition *const *repetitions = repetitions_in(model.follows_places ? NULL : walker->symmetry,
-                                                          walker->tokens.at, walker->tokens.size, &walker->for_state);
+    /* Fairness tells the mirrored steps apart, and rates count them. */
+    const Symmetry *symmetry = model.follows_places || model.has_rates ? NULL : walker->symmetry;
+    const Repetition *const *repetitions =
+        repetitions_in(symmetry, walker->tokens.at, walker->tokens.size, &walker->for_state);
     list_firings(walker, repetitions);
     if (model.has_priorities)
         list_by_priority(walker, repetitions);

@@ -83,6 +83,8 @@ struct Walker {
     Indexes successors;
     VECTOR(Deed) deeds;
     Bytes deed_key;
+    VECTOR(double) rates;
+    Tempo tempo;
 
     Arenas arenas;
     Arena for_state, for_structure, for_outlooks;

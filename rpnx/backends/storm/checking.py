@@ -1,0 +1,67 @@
+"""Running Storm on the model, and reading its replies."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from importlib.resources import files
+
+from rpnx.backends.contract import Answer, Task, Workspace, failure, interrupted
+from rpnx.backends.measuring import Group, by_goal
+from rpnx.backends.storm.program import Program, Question
+from rpnx.ir.measures import INFINITE, Estimate
+
+_MODEL, _JOB, _WORKER, _REPLY = "model.prism", "job.json", "worker.py", "rpnx "
+
+
+def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
+    workspace.write(_WORKER, files(__package__).joinpath(_WORKER).read_bytes())
+    for goal, group in by_goal(dict(enumerate(task.queries))).items():
+        yield from _answers(Program(task, [query.measure for query in group.values()], goal), group, workspace)
+
+
+def _answers(program: Program, group: Group, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
+    job: dict[str, object] = {"model": _MODEL, "precision": min(q.precision for q in group.values())}
+    for key, is_cut_off in (("properties", False), ("if_cut_off", True)):
+        job[key] = [text for question in program.questions for text in _properties(program, question, is_cut_off)]
+    workspace.write(_MODEL, program.text())
+    workspace.write(_JOB, json.dumps(job))
+    execution = workspace.run(["python", _WORKER, _JOB], sum(query.seconds for query in group.values()))
+    lines = execution.output.split("\n")[:-1]
+    built, *replies = [json.loads(line.removeprefix(_REPLY)) for line in lines if line.startswith(_REPLY)] or [{}]
+    stopped = interrupted(execution, "Storm") or failure("Storm", execution.output)
+    if built.get("faulty") or not built or any(line.startswith("ERROR") for line in lines):
+        yield from dict.fromkeys(group, Answer(holds=False) if built.get("faulty") else stopped).items()
+        return
+    passed = (bound for number, bound in enumerate(program.timed.overflows, 1) if f"bound_{number}" in built["labels"])
+    found = Answer(states=built["states"], overflow=next(passed, None))
+    values = {reply["property"]: Estimate(reply["low"], reply["high"]) for reply in replies}
+    for position, question in zip(group, program.questions, strict=True):
+        asked = _properties(program, question, found.overflow is not None)
+        if values.keys() >= set(asked):
+            yield position, replace(found, estimate=_estimate(question, asked, values, found.overflow is not None))
+        else:
+            yield position, stopped
+
+
+def _properties(program: Program, question: Question, is_cut_off: bool) -> list[str]:
+    if question.rewards:
+        return [] if is_cut_off else [program.property(question, structure=n) for n in range(len(question.rewards))]
+    if is_cut_off and question.measure.kind == "time-to":
+        return [program.property(question, cut_off_counts=True)]
+    return [program.property(question, counts) for counts in (False, True)[: 1 + is_cut_off]]
+
+
+def _estimate(
+    question: Question, asked: list[str], values: Mapping[str, Estimate], is_cut_off: bool
+) -> Estimate | None:
+    if not asked:
+        return None
+    first, last = values[asked[0]], values[asked[-1]]
+    if len(question.rewards) > 1:
+        return Estimate(first.low - last.high, first.high - last.low)
+    if question.measure.kind == "time-to":
+        return INFINITE if first.low == math.inf else Estimate(first.low, math.inf if is_cut_off else first.high)
+    return Estimate(first.low, last.high if question.rewards else min(1.0, last.high))

@@ -1,0 +1,1 @@
+"""`measure`: numbers from a model with rates."""
