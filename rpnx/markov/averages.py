@@ -27,7 +27,8 @@ class Averages:
         for _ in range(MOST_REFINEMENTS):
             if best.meets(self._precision / MARGIN):
                 return best
-            part = self._solve(level - level.mean())
+            lacking = self._precision * min(abs(best.low), abs(best.high)) / (best.high - best.low)
+            part = self._solve(level - level.mean(), lacking / MARGIN**2)
             change, error = drift(self._rates, part, part, self._rounding)
             level = level + change
             noise = noise + error + EPSILON * np.abs(level)

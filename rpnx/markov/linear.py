@@ -19,6 +19,8 @@ _MOST_FACTORISING = 5e9
 """About the operations of an LU factorisation that is quicker than iterating."""
 _LEAST_BLOCK = 500
 _MOST_ITERATIONS = 600
+_LEAST_GAIN = 0.01
+"""An iteration that leaves more of the residual has stalled."""
 _SAMPLED_ROWS = 20_000
 
 
@@ -29,21 +31,15 @@ class Solver:
         self._matrix, self._tolerance, self._poll = matrix, tolerance, poll
         self.is_direct = _factorising_work(matrix) <= _MOST_FACTORISING
 
-    def __call__(self, side: Vector) -> Vector:
+    def __call__(self, side: Vector, enough: float = 0.0) -> Vector:
+        """An iteration may stop once the residual is `enough` of the side, if that is more than the tolerance."""
         self._poll()
         if not (scale := np.abs(side).max()):
             return np.zeros_like(side)
         if not self.is_direct:
             unit = side / scale
-            found, _ = linalg.bicgstab(
-                self._matrix,
-                unit,
-                rtol=self._tolerance,
-                maxiter=_MOST_ITERATIONS,
-                M=self._sweep,
-                callback=lambda _: self._poll(),
-            )
-            if np.linalg.norm(unit - self._matrix @ found) < np.linalg.norm(unit) / 100:
+            found = self._iterated(unit, min(max(self._tolerance, enough), _LEAST_GAIN / 10))
+            if np.linalg.norm(unit - self._matrix @ found) < np.linalg.norm(unit) * _LEAST_GAIN:
                 return np.asarray(found * scale)
             self.is_direct = True
         return self._factors(side)
@@ -56,12 +52,22 @@ class Solver:
             return np.zeros_like
         return solve
 
+    def _iterated(self, side: Vector, tolerance: float) -> Vector:
+        """With the matrix as L + U, it solves y + L U⁻¹ y = side, which spares the product with U (Eisenstat)."""
+        lower, sweep = self._triangles
+        operator = linalg.LinearOperator(lower.shape, lambda y: y + lower @ sweep(y), dtype=np.float64)
+        swept, _ = linalg.bicgstab(
+            operator, side, rtol=tolerance, maxiter=_MOST_ITERATIONS, callback=lambda _: self._poll()
+        )
+        return sweep(swept)
+
     @cached_property
-    def _sweep(self) -> linalg.LinearOperator:
-        """The factors of a triangle are that triangle."""
-        triangle = sparse.triu(self._matrix, format="csr").T
-        factors = linalg.splu(triangle, "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
-        return linalg.LinearOperator(self._matrix.shape, lambda side: factors.solve(side, "T"), dtype=np.float64)
+    def _triangles(self) -> tuple[Matrix, Solve]:
+        """What is below the diagonal, and a solver for the rest. The factors of a triangle are that triangle."""
+        lower = sparse.tril(self._matrix, -1, format="csr")
+        upper = self._matrix - lower
+        factors = linalg.splu(upper.T, "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
+        return lower, lambda side: factors.solve(side, "T")
 
 
 def _factorising_work(matrix: Matrix) -> float:

@@ -44,7 +44,7 @@ def test_an_average(monkeypatch, most_work):
 
 def test_a_solver_that_is_wrong_widens_the_bounds_and_never_moves_them_off(monkeypatch):
     solve = linear.Solver.__call__
-    monkeypatch.setattr(linear.Solver, "__call__", lambda self, side: solve(self, side) * 1.9)
+    monkeypatch.setattr(linear.Solver, "__call__", lambda *arguments: solve(*arguments) * 1.9)
     found = estimate(grid(6, 2), "steady", (np.arange(36) % 6 == 0).astype(float))
     time = estimate(np.array([[0, 1.0, 0], [2, 0, 1], [0, 0, 0]]), "time-to")
     assert found.low <= 32 / 63 <= found.high and time.low <= 4 <= time.high
