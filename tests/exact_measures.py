@@ -9,6 +9,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import rpnx
+from rpnx.frontends.timings import places_of
 from rpnx.ir import formula as f
 from rpnx.ir import rates, semantics
 from rpnx.ir.measures import Measure
@@ -125,7 +126,7 @@ def timed_cases(draw):
         return Timing(draw(st.sampled_from(["rate", "rate", "rate", "immediate"])), amount)
 
     def shared_roles(name):
-        each = [{role for role in net.roles(t) if not role.name} for t, net in drawn if t.name == name]
+        each = [{role for role in places_of(t, net.place) if not role.name} for t, net in drawn if t.name == name]
         return set.intersection(*each)
 
     def timed(step, own):

@@ -48,7 +48,8 @@ def numbers_in(text: str, option: str, counts: bool = False) -> list[Number] | N
         if len(numbers) + (count := (last - first) // step + 1) > MOST_POINTS:
             raise InputError(f"{text!r} has more than {MOST_POINTS:,} values", Location(option))
         numbers += (first + n * step for n in range(count))
-    return list(dict.fromkeys(numbers))
+    are_whole = all(isinstance(number, int) for number in numbers)  # if not, `/` must round none of them
+    return list(dict.fromkeys(number if are_whole else Fraction(number) for number in numbers))
 
 
 def _number(word: str) -> Number:

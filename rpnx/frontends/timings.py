@@ -38,7 +38,8 @@ def parse_timing(kind: Kind, source: Source, parameters: Parameters, places: Map
         return by_word[word]
 
     amount = parse_amount(source, parameters, own, by_word)
-    _insist_on_symmetry(amount, places, source)
+    if cause := _ambiguity(amount, places):
+        raise source.error(cause)
     return Timing(kind, amount)
 
 
@@ -46,18 +47,20 @@ def places_of(transition: Transition, places: Mapping[str, Place]) -> dict[Role,
     return {role: places[id_] for role, id_ in roles_of(transition.arcs, lambda id_: places[id_].name).items()}
 
 
-def _insist_on_symmetry(amount: Amount, places: Mapping[Role, Place], source: Source) -> None:
+def _ambiguity(amount: Amount, places: Mapping[Role, Place]) -> str | None:
+    """Why the amount would have no single value on a live transition."""
     read = {role.arcs for role in roles_in(amount) if role.arcs and role.name}
     for role, place in places.items():
         if role.arcs in read and place.names is not None:
-            raise source.error(f"{place.id!r} has a choice of names, and the same arcs as another place of this rate")
+            return f"{place.id!r} has a choice of names, and the same arcs as another place of this rate"
         if role.arcs in read and role.position:
             before = role._replace(position=role.position - 1)
             if _swapped(amount, role, before) != amount:
-                raise source.error(
+                return (
                     f"{places[before].id!r} and {place.id!r} have the same name and arcs, so nothing tells them apart "
                     "once the net runs; treat them alike, as in a sum or min, or give them different names"
                 )
+    return None
 
 
 def _swapped(amount: Amount, one: Role, other: Role) -> Amount:
@@ -78,7 +81,7 @@ def with_usual_timings(model: Model) -> Model:
     """Each transition that is `UNSTATED` has the rate of its namesakes."""
 
     def refuse(transition: Transition) -> Timing:
-        cause = f"transitions named {transition.name!r} differ in rate, or it reads a place that this one lacks"
+        cause = f"transitions named {transition.name!r} differ in rate, or it does not fit this one's places"
         raise InputError(f"{cause}; state this one's, or 'rate: none'", transition.location)
 
     return _inherited(model, lambda transition: transition.timing == UNSTATED, refuse)
@@ -110,7 +113,8 @@ def _inherited(model: Model, is_open: Callable[[Transition], bool], otherwise: C
         if not is_open(transition):
             return transition
         usual, *others = stated[_outline(transition, net)] or stated[transition.name] or [UNTIMED]
-        fits = not others and roles_in(usual.amount) <= net.roles(transition).keys()
+        places = places_of(transition, net.place)
+        fits = not others and roles_in(usual.amount) <= places.keys() and not _ambiguity(usual.amount, places)
         return replace(transition, timing=usual if fits else otherwise(transition))
 
     return model.with_transitions(anew)

@@ -10,7 +10,7 @@ from operator import add
 from typing import Literal, NamedTuple
 
 from rpnx.ir.errors import InputError, Location
-from rpnx.ir.timing import UNTIMED, Role, Timing, roles_of
+from rpnx.ir.timing import UNTIMED, Timing
 
 ArcKind = Literal["input", "output", "read", "inhibitor", "reset"]
 Renew = Literal["id", "toggle", "count"]
@@ -145,10 +145,6 @@ class Net:
 
     def with_transitions(self, anew: Callable[[Transition, Net], Transition]) -> Net:
         return Net(self.places, tuple(anew(transition, self) for transition in self.transitions))
-
-    def roles(self, transition: Transition) -> dict[Role, str]:
-        """The ids of the places that the transition's rate can read."""
-        return roles_of(transition.arcs, lambda place: self.place[place].name)
 
     @property
     def size(self) -> int:

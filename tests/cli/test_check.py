@@ -81,7 +81,7 @@ def test_a_missing_checker_is_exit_5_with_the_fix_and_auto_does_without(tmp_path
         ([N1, "--memory", "lots"], "4G"),
         ([N1, "--timeout", "nan"], "above 0"),
         ([N1, "--without", "magic"], "no technique 'magic'"),
-        ([N1, "--set", "M"], "NAME=INTEGER"),
+        ([N1, "--set", "M"], "NAME=NUMBER"),
         (["nowhere.pnml"], "nowhere.pnml"),
     ],
 )

@@ -51,14 +51,14 @@ def test_what_is_there_but_does_not_work_is_not_ok(no_docker, tmp_path, monkeypa
         broken = f'[ "$1" = --version ] && echo "3.2 12.2.0" && exit; echo "{fault}"; exit {int(name == "cc")}'
         monkeypatch.setenv(tools.variable(name), str(executable(tmp_path / name, broken)))
     (tmp_path / "modules").mkdir()
-    for module in ("z3", "pynauty", "distributed", "lark"):
+    for module in ("z3", "pynauty", "distributed", "stormpy", "lark"):
         (tmp_path / "modules" / f"{module}.py").write_text("import pkg_gone\n")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "modules"))
     monkeypatch.syspath_prepend(tmp_path / "modules")
     found = findings()
     assert "stdio.h: No such file" in found["cc"] and "prelude.maude" in found["maude"]
     assert "needs cc" in found["spin"] and "needs cc" in found["native"]
-    for name in ("z3", "nauty", "dask", "python"):
+    for name in ("z3", "nauty", "dask", "storm", "python"):
         assert "does not work: ModuleNotFoundError: No module named 'pkg_gone'; install" in found[name]
     assert [name for name, line in found.items() if line.startswith("ok") and name not in ("nusmv", "dot")] == []
 
@@ -66,7 +66,7 @@ def test_what_is_there_but_does_not_work_is_not_ok(no_docker, tmp_path, monkeypa
 def test_what_works_is_shown_with_its_version_and_its_place(monkeypatch):
     require_images()
     monkeypatch.setenv("RPNX_MAUDE", "embedded")
-    for name in ("maude", "spin", "cc", "nusmv", "dot", "z3", "nauty", "dask"):
+    for name in ("maude", "spin", "cc", "nusmv", "dot", "z3", "nauty", "dask", "storm"):
         require(tools.find(name), name)
     monkeypatch.setenv("RPNX_SPIN", path := str(tools.find("spin").path))
     found = findings()
@@ -74,4 +74,4 @@ def test_what_works_is_shown_with_its_version_and_its_place(monkeypatch):
     assert re.fullmatch(rf"ok spin 6\.\d\.\d {re.escape(path)} \(RPNX_SPIN\)", found["spin"])
     assert re.fullmatch(r"ok maude 3\..*\(embedded\)", found["maude"])
     assert found["native"].endswith("with cc")
-    assert re.fullmatch(r"ok rpnx-spin 6\.5\.2 image \w+ \(for spin, native\)", found["rpnx-spin"])
+    assert re.fullmatch(r"ok rpnx-spin 6\.5\.2 image \w+ \(for spin, native, simulation\)", found["rpnx-spin"])

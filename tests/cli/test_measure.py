@@ -2,9 +2,11 @@ import csv
 import json
 import math
 import re
+from fractions import Fraction
 
 import pytest
 
+from rpnx.cli.ranges import numbers_in
 from tests.cli import shell
 from tests.needs import require_checker
 
@@ -45,6 +47,12 @@ def test_a_sweep_gives_a_table_a_csv_file_and_a_plot(rpnx, tmp_path):
     assert page.count("<circle") == 4 and page.count("<polyline") == 2 and "<b>life" not in page
 
 
+def test_no_measure_is_lost_to_another_of_the_same_name(rpnx, tmp_path):
+    each = (f"{{name: done within a while, probability: {goal}, within: 2}}" for goal in ("deadlock", "true"))
+    (tmp_path / "m.yaml").write_text(MODEL.replace('{name: "=<b>life", time-to: deadlock}', ", ".join(each)))
+    assert re.search(r"a while +0.632120.*\n.*a while \(2\) +1", rpnx("measure m.yaml").stdout)
+
+
 def test_a_range_of_times(rpnx):
     lines = rpnx("measure m.yaml --probability deadlock --within 0..4:2").stdout.splitlines()
     assert [line.split()[0] for line in lines] == ["within", "0", "2", "4"] and "0.632120" in lines[2]
@@ -78,6 +86,10 @@ def test_the_prism_file_holds_the_properties_that_storm_answers(rpnx, tmp_path):
     program = stormpy.parse_prism_program(tmp_path / "m.prism", prism_compatibility=True)
     found = stormpy.model_checking(stormpy.build_model[float](program), stormpy.parse_property(asked, program))
     assert found.get_value(0) == pytest.approx(6)
+
+
+def test_a_range_with_a_decimal_number_has_no_integers():
+    assert [type(number) for number in numbers_in("2.5,3", "--set")] == [Fraction, Fraction]
 
 
 def test_a_bench_takes_measures_with_expected_values(rpnx, tmp_path):

@@ -131,6 +131,13 @@ def test_a_fault_is_a_located_error_with_its_trace(transitions, message, steps):
         assert len(raised.value.trace.steps) == steps
 
 
+def test_storm_takes_any_name_and_a_value_that_it_doubts_costs_no_other():
+    model = read("endmödule: 1, b: 0", "endmodule: {arcs: endmödule -> b, rate: 1}, u: {arcs: b ->, rate: 0.1}")
+    tiny, usual = measured(model, "storm,builtin", probability="deadlock", within=[0.001, 1]).results
+    assert tiny.verdict == usual.verdict == "measured" and [run.stop for run in usual.runs] == ["done", "done"]
+    assert tiny.runs[0].stop in ("done", "incomplete")
+
+
 def test_a_difference_is_exit_4(monkeypatch):
     real = registry.backend
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from importlib.resources import files
+from typing import Any
 
 from rpnx.backends.contract import Answer, Task, Workspace, failure, interrupted
 from rpnx.backends.measuring import Group, by_goal
@@ -29,10 +30,10 @@ def _answers(program: Program, group: Group, workspace: Workspace) -> Iterator[t
     workspace.write(_MODEL, program.text())
     workspace.write(_JOB, json.dumps(job))
     execution = workspace.run(["python", _WORKER, _JOB], sum(query.seconds for query in group.values()))
-    lines = execution.output.split("\n")[:-1]
-    built, *replies = [json.loads(line.removeprefix(_REPLY)) for line in lines if line.startswith(_REPLY)] or [{}]
-    stopped = interrupted(execution, "Storm") or failure("Storm", execution.output)
-    if built.get("faulty") or not built or any(line.startswith("ERROR") for line in lines):
+    built, *replies = _replies(execution.output) or [{}]
+    said = "\n".join(line for line in execution.output.split("\n") if not line.startswith(_REPLY))
+    stopped = interrupted(execution, "Storm") or failure("Storm", said)
+    if not built or built["faulty"] or built["complaint"]:
         yield from dict.fromkeys(group, Answer(holds=False) if built.get("faulty") else stopped).items()
         return
     passed = (bound for number, bound in enumerate(program.timed.overflows, 1) if f"bound_{number}" in built["labels"])
@@ -40,10 +41,24 @@ def _answers(program: Program, group: Group, workspace: Workspace) -> Iterator[t
     values = {reply["property"]: Estimate(reply["low"], reply["high"]) for reply in replies}
     for position, question in zip(group, program.questions, strict=True):
         asked = _properties(program, question, found.overflow is not None)
-        if values.keys() >= set(asked):
+        if complaint := next((r["complaint"] for r in replies if r["complaint"] and r["property"] in asked), None):
+            yield position, Answer(stop="incomplete", reason=f"Storm does not vouch for its value: {complaint}")
+        elif values.keys() >= set(asked):
             yield position, replace(found, estimate=_estimate(question, asked, values, found.overflow is not None))
         else:
             yield position, stopped
+
+
+def _replies(output: str) -> list[dict[str, Any]]:
+    """Each with an error that Storm has logged on the way to it, and has then gone on from."""
+    replies, complaint = [], None
+    for line in output.split("\n")[:-1]:
+        if line.startswith("ERROR"):
+            complaint = line.partition("): ")[2] or line
+        elif line.startswith(_REPLY):
+            replies.append({**json.loads(line.removeprefix(_REPLY)), "complaint": complaint})
+            complaint = None
+    return replies
 
 
 def _properties(program: Program, question: Question, is_cut_off: bool) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from rpnx.backends.long_lists import bracketed
@@ -30,8 +31,14 @@ def whole(number: int, about: str) -> str:
 
 class Expressions:
     def __init__(self, system: System) -> None:
-        fresh = Identifiers().fresh
+        self._identifiers = Identifiers()
+        fresh = self.identifier
         self.names = [fresh(_PREFIXES[v.kind], v.name) if v.kind in _PREFIXES else "cut_off" for v in system.variables]
+
+    def identifier(self, prefix: str, name: str) -> str:
+        """Storm's parser stops at the words that end a block, even inside an identifier."""
+        stem = re.sub("end(?=module|rewards|init|system)", "end_", Identifiers().fresh("", name))
+        return self._identifiers.fresh(prefix, stem)
 
     def sum(self, total: Linear) -> str:
         parts = [(n, f"{whole(abs(n), 'a factor')} * " * (abs(n) != 1) + self.names[v]) for v, n in total.terms]

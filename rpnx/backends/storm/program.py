@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rpnx.backends.contract import Task
 from rpnx.backends.storm.expressions import Expressions, joined, whole
-from rpnx.backends.templating import Identifiers, render
+from rpnx.backends.templating import render
 from rpnx.ir import formula as f
 from rpnx.ir import rates, semantics
 from rpnx.ir.measures import Measure
@@ -47,9 +47,9 @@ class Program:
         sums = [measure.total if measure.kind == "mean" else f.Sum() for measure in measures]
         self.timed = timed_system(task.model, task.bounds, [*formulas, ends_at or f.FALSE], sums, task.disabled)
         system = self.timed.system
-        self._expressions, identifiers = Expressions(system), Identifiers()
+        self._expressions = Expressions(system)
         self.commands = [
-            self._command(identifiers.fresh("can_", step.about), step, rate)
+            self._command(self._expressions.identifier("can_", step.about), step, rate)
             for step, rate in zip(system.steps, self.timed.rates, strict=True)
         ]
         self.is_automaton = any(command.is_immediate for command in self.commands)

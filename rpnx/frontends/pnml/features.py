@@ -34,7 +34,10 @@ def review(drawing: Drawing, notices: Notices, reads_priorities: bool) -> None:
         for label, feature in dialects.IGNORED.items()
         if feature.relative and len({transition.labels.get(label) for transition in transitions}) == 1
     }
-    review_labels(records, notices, uniform | {dialects.PRIORITY, dialects.TIMED} if reads_priorities else uniform)
+    if reads_priorities:
+        has_rates = all(dialects.RATE in transition.labels for transition in transitions)
+        uniform |= {dialects.PRIORITY, dialects.TIMED} if has_rates else {dialects.PRIORITY}
+    review_labels(records, notices, uniform)
 
 
 def review_labels(records: Sequence[Record], notices: Notices, without_effect: Collection[str] = ()) -> None:

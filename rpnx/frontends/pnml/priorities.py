@@ -30,7 +30,11 @@ def read_priorities(drawing: Drawing) -> dict[Record, int]:
 
 
 def _ranks(transitions: list[Record]) -> dict[Record, int]:
-    immediate = {node: _stated(node) for node in transitions if is_immediate(node)}
+    # Only in PIPE's files is a transition immediate unless it says otherwise.
+    by_default = not any(dialects.DISTRIBUTION in node.labels for node in transitions)
+    speaks = (dialects.DISTRIBUTION, dialects.TIMED)
+    known = (node for node in transitions if by_default or any(label in node.labels for label in speaks))
+    immediate = {node: _stated(node) for node in known if is_immediate(node)}
     timed = min([1, *immediate.values()]) - 1
     return {node: immediate.get(node, timed) for node in transitions}
 

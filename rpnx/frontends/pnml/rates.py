@@ -47,8 +47,10 @@ class RateReader:
         text = self._definitions.get(dialects.DEFINITION + text, text)
         places = timings.places_of(transition, self._places)
         own = _parsed("immediate" if priorities.is_immediate(node) else "rate", node, text, places)
-        if own.kind != "rate" or labels.get(dialects.INFINITE_SERVER, "").lower() in ("", *dialects.FALSE):
+        if own.kind != "rate" or (servers := labels.get(dialects.INFINITE_SERVER, "").lower()) in ("", *dialects.FALSE):
             return own
+        if servers not in ("true", "1", "yes"):
+            return Timing("other", about=f"the infiniteServer {excerpt(servers)}, which is neither true nor false")
         degrees = [_degree(role, weight) for role in places for kind, weight in role.arcs if kind == "input"]
         if not degrees:
             return Timing("other", about="infinitely many servers and no input place")

@@ -114,24 +114,29 @@ class Catalogue:
         return next(iter(capacities), None)
 
     def priority(self, declared: Declaration) -> int:
-        """That of the transitions that bear this name, for one of a rule that states none."""
-        priorities = self._priorities[declared.name]
-        if len(priorities) > 1 and declared.field("immediate"):
-            return 1
+        """That of the transitions that bear this name, for one of a rule that states none.
+
+        One that says whether it is timed or immediate goes only by the namesakes that are the same.
+        """
+        priorities = _priorities_for(declared, self._priorities[declared.name])
         if len(priorities) > 1 and not declared.field("priority"):
             raise declared.key.error(f"transitions named {declared.name!r} differ in priority; state this one's")
         return next(iter(priorities), 0)
 
     @cached_property
-    def _priorities(self) -> defaultdict[str, set[int]]:
+    def _priorities(self) -> defaultdict[str, set[tuple[int, bool]]]:
+        """Each with whether the transition is immediate."""
         priorities = defaultdict(set)
         for transition in self.net.transitions:
-            priorities[transition.name].add(transition.priority)
-        for declared in (declared for rule in self._rules for declared in rule.create):
+            priorities[transition.name].add((transition.priority, transition.timing.kind == "immediate"))
+        created = [declared for rule in self._rules for declared in rule.create]
+        for declared in created:
             if node := declared.field("priority"):
-                priorities[declared.name].add(read_integer(node, self.parameters))
-            elif declared.field("immediate") and max(priorities[declared.name], default=0) < 1:
-                priorities[declared.name].add(1)
+                priorities[declared.name].add((read_integer(node, self.parameters), bool(declared.field("immediate"))))
+        for declared in created:
+            is_immediate = bool(declared.field("immediate"))
+            if (is_immediate or declared.field("rate")) and not _priorities_for(declared, priorities[declared.name]):
+                priorities[declared.name].add((int(is_immediate), is_immediate))
         return priorities
 
     @cached_property
@@ -162,3 +167,8 @@ class Catalogue:
             if node := declared.field("capacity"):
                 capacities[declared.name].add(read_capacity(node, self.parameters))
         return capacities
+
+
+def _priorities_for(declared: Declaration, namesakes: set[tuple[int, bool]]) -> set[int]:
+    unlike = "rate", "immediate"
+    return {priority for priority, is_immediate in namesakes if not declared.field(unlike[not is_immediate])}

@@ -6,8 +6,9 @@ import math
 import re
 from fractions import Fraction
 
-from rpnx.frontends.formulas.amounts import parse_real
+from rpnx.frontends.formulas.amounts import parse_amount, parse_real
 from rpnx.frontends.reading.yaml_nodes import Node
+from rpnx.frontends.warnings.notices import Notices
 from rpnx.frontends.yaml.declarations import read_integer
 from rpnx.frontends.yaml.families import source_of
 from rpnx.ir.errors import InputError, Location, suggestion
@@ -35,6 +36,18 @@ def read_parameters(section: Node | None, given: Given, file: str) -> Parameters
             hint = suggestion(word, values) if values else "; it has none"
             raise InputError(f"the model has no parameter {word!r}{hint}", Location(file))
     return values
+
+
+def note_rounding(section: Node | None, given: Given, values: Parameters, notices: Notices) -> None:
+    """For a model with rates, whose author may have meant `3 / 2` as one and a half."""
+    for key, value in section.pairs() if section else ():
+        if "/" in value.text() and "%" not in value.text() and (word := key.text()) not in given:
+            exact = parse_amount(source_of(value), values).constant
+            if exact is not None and exact != values[word]:
+                advice = (
+                    "for a rate write a decimal number in it, as in 3.0 / 2; floor(...) says that rounding is meant"
+                )
+                notices.add(f"the parameter {word!r} is rounded to {values[word]}; {advice}", location=key.location)
 
 
 def _exactly(word: str, number: object, file: str) -> int | Fraction:

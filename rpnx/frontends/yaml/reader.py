@@ -25,7 +25,7 @@ from rpnx.frontends.yaml.declarations import (
 from rpnx.frontends.yaml.families import LOOKS_INDEXED, Families, source_of
 from rpnx.frontends.yaml.markings import parse_marking
 from rpnx.frontends.yaml.measures import MEASURE_KEYS, read_measure
-from rpnx.frontends.yaml.parameters import read_parameters
+from rpnx.frontends.yaml.parameters import note_rounding, read_parameters
 from rpnx.frontends.yaml.properties import read_property
 from rpnx.frontends.yaml.rules import read_rule
 from rpnx.ir.errors import Location
@@ -78,6 +78,8 @@ def _parse(source: str, parameters: Given | None, name: str, notices: Notices) -
     )
     if has_rates:
         model = timings.with_usual_timings(model)
+    if has_rates and model.has_timings:
+        note_rounding(fields.get("parameters"), parameters or {}, values, notices)
     if ".." in source:
         _note_names_like_families(model, notices)
     vocabulary = Vocabulary.of(model)

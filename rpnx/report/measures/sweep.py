@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 from typing import NamedTuple
 
+from rpnx.ir.measures import Measure
 from rpnx.ir.model import Parameters
+from rpnx.ir.timing import number_text
 from rpnx.verify.measuring.readings import Measurement, Measurements
 from rpnx.verify.results import CONFLICT, FAILED, OK, UNDECIDED
 
@@ -43,15 +46,20 @@ class Sweep(NamedTuple):
         axes = list(self.points[0].parameters)
         plain, timed = Grid(axes, [], {}), Grid([*axes, WITHIN], [], {})
         for parameters, found in self.points:
-            times = Counter(_untimed_title(each) for each in found.results if each.asked.within is not None)
+            times = {_untimed(each.asked): set[Fraction]() for each in found.results}
+            for asked in (each.asked for each in found.results):
+                times[_untimed(asked)].update([] if asked.within is None else [asked.within])
             for result in found.results:
                 grid, key, title = plain, tuple(parameters.values()), result.asked.title
-                if result.asked.within is not None and times[_untimed_title(result)] > 1:
-                    grid, key, title = timed, (*key, result.asked.within), _untimed_title(result)
-                grid.rows.setdefault(key, {})[title] = result
+                if result.asked.within is not None and len(times[_untimed(result.asked)]) > 1:
+                    grid, key, title = timed, (*key, result.asked.within), _untimed(result.asked).title
+                row = grid.rows.setdefault(key, {})
+                title = next(t for n in count(1) if (t := title + f" ({n})" * (n > 1)) not in row)
+                row[title] = result
                 grid.titles.extend([title] * (title not in grid.titles))
         return [grid for grid in (plain, timed) if grid.rows]
 
 
-def _untimed_title(result: Measurement) -> str:
-    return result.asked.title.rpartition(f" {WITHIN} ")[0] or result.asked.title
+def _untimed(asked: Measure) -> Measure:
+    suffix = "" if asked.within is None else f" {WITHIN} {number_text(asked.within)}"
+    return replace(asked, name=asked.name.removesuffix(suffix), within=None)

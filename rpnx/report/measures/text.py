@@ -56,7 +56,9 @@ def notes_of(sweep: Sweep) -> Iterator[tuple[str, list[str]]]:
 
 
 def _notes(result: Measurement) -> Iterator[str]:
-    if result.verdict == "conflict":
+    if result.verdict == "conflict" and any(run.checker == "simulation" for run in result.runs):
+        yield "The checkers disagree. A simulation can miss a rare event that decides the value."
+    elif result.verdict == "conflict":
         yield "The checkers disagree. This is a fault in rpnx or in a checker; --keep FOLDER saves what they ran."
     for run in result.runs:
         if run.stop != "done":

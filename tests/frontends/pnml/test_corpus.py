@@ -31,7 +31,7 @@ REFUSED = {
 }
 MERGED = {"tapaal-native-components.xml": (8, 7, 18, 5), "woped-subprocesses.pnml": (9, 8, 18, 1)}
 WARNED = {
-    **dict.fromkeys(["pipe-old-gspn.xml", "pipe5-vanishing.xml", "pipe4-inhibitor.xml", "tina-timed.pnml"], "time"),
+    "tina-timed.pnml": "time",
     **dict.fromkeys(["greatspn-weights.pnml", "pnmlfw-nested-pages.xml", "yasper-bom.pnml"], "no tokens"),
     "tapaal-native-components.xml": "time",
     "pipe4-empty.pnml": "no places",

@@ -65,15 +65,21 @@ def test_what_is_read(tmp_path, transition, net, kind, value):
         (prom(distributionType="EXPONENTIAL", distributionParameters="4"), "", "mean delay if ProM"),
         (pipe(rate="cap(p)"), "", "the expression 'cap"),
         (pipe(rate="p"), "", "the expression 'p'"),
+        (pipe(rate=1, infiniteServer="many"), "", "neither true nor false"),
         ("", "", "has no rate"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_is_not_stops_a_measure_and_no_check(tmp_path, transition, net, named):
     model = load(tmp_path, transition, net)
     assert rpnx.check(model).results[0].verdict == "violated"
     with pytest.raises(rpnx.InputError, match=f"n.pnml:1: transition 't' .*{named}"):
         rpnx.measure(model, time_to="deadlock", checkers="builtin")
+
+
+def test_a_transition_without_a_distribution_is_not_immediate(tmp_path):
+    model = load(tmp_path, prom(distributionType="EXPONENTIAL", distributionParameters="4"), '<transition id="u"/>')
+    assert not model.has_priorities
 
 
 def written(tmp_path, text):

@@ -10,7 +10,7 @@ from rpnx.frontends.yaml import write_model
 from rpnx.ir import rates, semantics
 from tests.exact_measures import timed_cases
 
-PLACES = "parameters: {M: 3, lam: 0.5, mu: lam / 4, half: M / 2}\nplaces: {a: 6, b: 2, c: 0, X#1: 1, X#2: 4}\n"
+PLACES = "parameters: {M: 3, lam: 0.5, mu: lam / 4, half: floor(M / 2)}\nplaces: {a: 6, b: 2, c: 0, X#1: 1, X#2: 4}\n"
 
 
 def read(text, **parameters):
@@ -73,6 +73,20 @@ def test_a_transition_of_a_rule_has_the_rate_of_its_namesakes():
     assert rates.rates_in(model, after, list(semantics.steps(model, after))) == [4]
 
 
+def test_a_timed_transition_takes_no_priority_from_an_immediate_namesake():
+    model = read(
+        "transitions: {t: {arcs: a ->, immediate: 1, priority: 3}}\n"
+        "rules: {r: {create: {t#x: {arcs: b ->, rate: 2}, t#y: {arcs: c ->, immediate: 2}}}}"
+    )
+    assert [transition.priority for transition in model.rules[0].right.transitions] == [0, 3]
+
+
+def test_a_parameter_that_is_rounded_gets_a_warning_in_a_model_with_rates():
+    text = "rpnx: 1\nparameters: {R: 3 / 2, whole: 4 / 2}\ntransitions: {t: {arcs: ->, rate: R}}\nplaces: {a: 1}"
+    (warning,) = rpnx.loads(text).warnings
+    assert "'R' is rounded to 1" in warning and rpnx.loads(text.replace(", rate: R", "")).warnings == ()
+
+
 def test_a_match_needs_the_same_rate():
     model = read("transitions: {t: {arcs: a -> c, rate: 1}}\nrules: {r: {delete: {t: {arcs: a -> c, rate: 2}}}}")
     assert "with this rate, but finds it only with another" in model.warnings[0]
@@ -94,6 +108,7 @@ def test_a_match_needs_the_same_rate():
         ("transitions: {t: {arcs: 1 + 2 -> c, rate: X}}", "2 places named 'X'"),
         ("transitions: {t: lam a -> c}", "'lam' is 0.5, but here a whole number is needed"),
         ("transitions: {t: {arcs: a ->, rate: a}}\nrules: {r: {create: {t: 2 a ->}}}", "state this one's"),
+        ("transitions: {t: {arcs: 1 + a ->, rate: X#1}}\nrules: {r: {create: {t: X#u + X#v ->}}}", "does not fit"),
         ("rules: {r: {create: {n: 1}, rate: n}}", "none of its own places"),
         ("properties: [invariant: tokens(a) < 0.5]", "only rates and times take decimal"),
         ("measures: [steady: F deadlock]", "a measure takes a formula about one state"),

@@ -3,6 +3,7 @@
 #include "records.h"
 #include "report.h"
 #include "searches.h"
+#include "space.h"
 
 typedef enum { REACHED_GOAL, REACHED_DEADLOCK, PASSED_BOUND, PASSED_HORIZON, TOOK_ALL_STEPS, MET_FAULT } Ending;
 enum { ENDING, CLOCK, FIRST_STRETCH };
