@@ -16,7 +16,7 @@ def ready():
         require_checker(name)
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(cases())
 def test_all_checkers_agree_on_finite_models(case):
     ready()

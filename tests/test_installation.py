@@ -30,9 +30,8 @@ def repository(_):
 def installed(requirement, folder):
     """The command, in a new virtualenv."""
     run(sys.executable, "-m", "venv", "--without-pip", folder / "venv", folder=folder)
-    run(
-        sys.executable, "-m", "pip", "--python", folder / "venv/bin/python", "install", "-q", requirement, folder=folder
-    )
+    pip = sys.executable, "-m", "pip", "--python", folder / "venv/bin/python"
+    run(*pip, "install", "-q", "--no-compile", requirement, folder=folder)  # compiling SciPy would double the time
     return folder / "venv/bin/rpnx"
 
 

@@ -93,7 +93,7 @@ def test_a_build_from_source_sees_the_c_library(monkeypatch, accepted, tag):
 def test_the_dependencies_are_what_is_imported(wheel):
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "rpnx").rglob("*.py"))
     modules = set(re.findall(r"(?m)^ *(?:import (?=[\w.]+(?: as \w+)?$)|from (?=[\w.]+ import ))(\w+)", source))
-    others = {"z3", "pynauty", "distributed", "rpnx", "_typeshed", *sys.stdlib_module_names}
+    others = {"z3", "pynauty", "distributed", "stormpy", "rpnx", "_typeshed", *sys.stdlib_module_names}
     providers = packages_distributions()
     imported = {canonicalize_name(providers[name][0]) for name in modules - others}
     assert imported == asked_for(wheel) - {"maude"}
