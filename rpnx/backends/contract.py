@@ -6,9 +6,9 @@ It does not grow bounds, replay traces or interpret properties; `rpnx.verify` do
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 from rpnx.ir.bounds import Bounds, Overflow
 from rpnx.ir.errors import InputError, suggestion
@@ -21,9 +21,13 @@ from rpnx.ir.trace import Path
 from rpnx.lowering.system import System
 from rpnx.lowering.traits import Traits
 
+if TYPE_CHECKING:
+    from rpnx.lowering.listed.table import StepTable
+
 Logic = Literal["invariant", "ltl", "ctl", "count", "survey", "measure"]
 Stop = Literal["timeout", "memory", "incomplete", "unsupported", "error"]
 Phase = Literal["compile", "check"]
+Method = Literal["walk", "search", "equation", "diagram"]
 
 
 class Query(NamedTuple):
@@ -49,6 +53,8 @@ class Query(NamedTuple):
     """For `measure`, in the user's terms."""
     precision: float = DEFAULT_PRECISION
     seed: int = 0
+    key: int | None = None
+    """By which `Workspace.is_wanted` knows it."""
 
     @property
     def measure(self) -> Measure:
@@ -81,6 +87,8 @@ class Answer:
     """After a stop: what was seen to grow, from a checker that needs no bounds to find that out."""
     survey: Survey[Path] | None = None
     estimate: Estimate | None = None
+    method: Method | None = None
+    """How it was reached, if not by the checker's usual method."""
 
 
 OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")
@@ -127,6 +135,19 @@ class Task:
             without += ("slicing",)
         formulas, fair = [query.formula for query in self.queries], [query.fair for query in self.queries]
         return self.lower(self.bounds, formulas, self.disabled.union(without), fair=fair)
+
+    def table(self, formulas: Sequence[Formula], *without: str) -> StepTable:
+        """The step table, with these formulas, which have no step atoms. It bounds only pools, and what the user does.
+
+        Raises `Unsupported` where the lowering would explode.
+        """
+        from rpnx.lowering.listed import plain, table
+
+        if plain.is_plain(self.model, self.bounds):
+            return plain.plain_table(self.model, formulas)
+        tokens = self.bounds.tokens if "tokens" in self.bounds.fixed else None
+        disabled = self.disabled.union(without, ("slicing", "one-hot"))
+        return table.table_of(self.lower(self.bounds._replace(tokens=tokens, copies=None), formulas, disabled))
 
 
 class Execution(Protocol):
@@ -177,6 +198,20 @@ class Workspace(Protocol):
         Its group 1 is the number of states so far (`1234` or `1.2e+06`), which the user is shown as progress.
         """
 
+    def stream(
+        self, argv: Sequence[str], seconds: float, *, counted: str | None = None
+    ) -> Generator[str | Execution, None, None]:
+        """As `run`, but it yields each line as soon as it is printed, and at last the execution. Closing it ends that."""
+
+    def is_wanted(self, query: Query) -> bool:
+        """False once another checker of a race has answered it. It may then be answered with any stop."""
+
+    def cores(self) -> int:
+        """How many the checker may keep busy just now."""
+
+    def seconds_left(self) -> float:
+        """Until the checker is ended, whatever time its queries have left."""
+
 
 class Option(NamedTuple):
     """A setting of one checker."""
@@ -225,6 +260,8 @@ class Backend:
     """The folder of `containers/` whose image has its tools. Without one, it always runs on this machine."""
     strengths: Strengths | None = None
     """Without them, it runs only when it is named."""
+    method: Method = "search"
+    """How it usually reaches an answer."""
 
     def check_option(self, name: str, value: str) -> None:
         if name not in self.options:

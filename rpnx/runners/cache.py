@@ -34,6 +34,7 @@ def fetch(kept: Path, target: Path) -> bool:
     if hashlib.sha256(content[:-_DIGEST_BYTES]).digest() != content[-_DIGEST_BYTES:]:
         return False
     target.write_bytes(content[:-_DIGEST_BYTES])
+    target.chmod(0o755)  # it may be a program
     return True
 
 

@@ -1,9 +1,12 @@
 """The settings of the native checker."""
 
+from rpnx.backends.compiled.compiler import SANITIZER
 from rpnx.backends.contract import COUNTED, Option
+from rpnx.backends.encoding import ENCODING
 
 OPTIONS = {
     "count": COUNTED,
     "threads": Option("how many threads search", ("auto", "1", "2", "3", "4", "8", "16", "32", "64")),
-    "sanitizer": Option("the compiler's checks at run time, for work on rpnx itself", ("off", "address", "thread")),
+    "sanitizer": SANITIZER,
+    "encoding": ENCODING,
 }

@@ -17,4 +17,5 @@ BACKEND = Backend(
     answer=deferred(f"{__name__}.checking", "answer"),
     needs_bounds=True,
     strengths=Strengths("saturation", _chance),
+    method="diagram",
 )

@@ -18,5 +18,6 @@ BACKEND = Backend(
     answer=deferred(f"{__name__}.checking", "answer"),
     needs_bounds=True,
     strengths=Strengths("equations", _chance),
+    method="equation",
 )
 TARGET = Target(emit, BACKEND.logics, checker=BACKEND.name)

@@ -43,7 +43,8 @@ class _Case:
 
     def query(self, best: bool, limit: float) -> Query:
         asked = self.obligation
-        return Query(asked.logic, assuming(asked.formula, best), asked.title, limit - self.spent, asked.fair)
+        formula = assuming(asked.formula, best)
+        return Query(asked.logic, formula, asked.title, limit - self.spent, asked.fair, key=self.key)
 
 
 def why_stopped(answer: Answer, progress: str | None) -> tuple[Ending, str]:
@@ -84,7 +85,7 @@ class Refinement:
         left = [self._checker_run.seconds - case.spent for case in cases if case.obligation.logic == "ctl"]
         probes = [Query("invariant", _WITHIN_BOUNDS, "no bound is passed", max(left))] if left else []
         failing: list[tuple[_Case, Answer]] = []
-        probe = Answer()
+        probe: Answer | None = None
         for case, answer in self._ask(cases, False, *probes):
             if case is None:
                 probe = answer
@@ -92,11 +93,14 @@ class Refinement:
                 failing.append((case, answer))
             elif run := self._judged(case, answer):
                 yield case.key, run
-        for case, answer in failing:
-            if probe.holds is False and probe.path and probe.path.overflow:
-                case.overflow = probe.path.overflow
-            elif run := self._judged(case, answer if probe.holds else Answer(stop=probe.stop, reason=probe.reason)):
-                yield case.key, run
+            while probe and failing:
+                yield from self._judged_by(probe, *failing.pop(0))
+
+    def _judged_by(self, probe: Answer, case: _Case, answer: Answer) -> Iterator[tuple[int, Run]]:
+        if probe.holds is False and probe.path and probe.path.overflow:
+            case.overflow = probe.path.overflow
+        elif run := self._judged(case, answer if probe.holds else Answer(stop=probe.stop, reason=probe.reason)):
+            yield case.key, run
 
     def _best_reading(self, cases: list[_Case]) -> Iterator[tuple[int, Run]]:
         for case in cases:
@@ -165,9 +169,10 @@ class Refinement:
             case.spent += time.monotonic() - began
 
     def _decided(self, case: _Case, answer: Answer, trace: Trace | None) -> Run:
-        name, usage = self._checker_run.backend.name, self._checker_run.usage
+        backend, usage = self._checker_run.backend, self._checker_run.usage
+        run = Run(backend.name, "done", case.spent, None, answer.states, self._bounds, usage)
         holds = answer.holds != case.obligation.inverted
-        return Run(name, "done", case.spent, None, answer.states, self._bounds, usage, holds, trace)
+        return replace(run, holds=holds, trace=trace, method=answer.method or backend.method)
 
     def _ended(self, case: _Case, stop: Ending, reason: str | None) -> Run:
         name, usage = self._checker_run.backend.name, self._checker_run.usage

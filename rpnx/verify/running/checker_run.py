@@ -107,8 +107,10 @@ class CheckerRun:
         options = settings.options.get(name, {})
         task = Task(prepared.searched, bounds, tuple(queries), lower, self._memory, settings.without, options)
         runner = prepared.runner(self.backend)
-        folder = WorkFolder(name, runner, self._memory, deadline, self._cancel, self.usage, settings.keep, self.tell)
-        with folder:
+        end = min(deadline, time.monotonic() + settings.seconds_left())
+        with WorkFolder(
+            name, runner, self._memory, end, self._cancel, self.usage, settings.keep, self.tell, prepared.standing
+        ) as folder:
             for position, answer in self.backend.answer(task, folder):
                 yield position, answer, folder.next_answer_time()
                 inside.allow(max(min(longest, deadline - time.monotonic()), LEAST_READING_SECONDS))

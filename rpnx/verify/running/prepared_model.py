@@ -17,6 +17,7 @@ from rpnx.ir.net import kind_of
 from rpnx.ir.pinning import pinned_places
 from rpnx.runners.command import Runner
 from rpnx.verify.bounds import growth
+from rpnx.verify.running.standing import Standing
 from rpnx.verify.settings import Settings
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class PreparedModel:
         self.model = model
         self.plain = self.searched = expanded(model, formulas or ())
         self.settings = settings
+        self.standing = Standing()
         self._runners: dict[str | None, Runner] = {None: runners.runner("local")}
         self.up_to_isomorphism = formulas is not None and "symmetry" not in settings.without
         if formulas is not None and self.up_to_isomorphism and settings.pool is None:

@@ -6,24 +6,28 @@ import shlex
 import shutil
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from pathlib import Path
-from threading import Event
+from queue import SimpleQueue
+from threading import Event, Thread
 
-from rpnx.backends.contract import Phase
+from rpnx.backends.contract import Phase, Query
 from rpnx.ir.errors import InputError, Location
 from rpnx.runners import cache
-from rpnx.runners.command import Command, Outcome, Runner
+from rpnx.runners.command import Cancelled, Command, Outcome, Runner
 from rpnx.runners.forked import inside
 from rpnx.runners.temporary import insist_on_programs
 from rpnx.verify.results import Usage
 from rpnx.verify.running.progress import COMPILING, StateCounter, Tell, silent
+from rpnx.verify.running.standing import Standing
 
 LEAST_READING_SECONDS = 2.0
 """So that an answer which comes just before the time limit is not lost."""
 _MEMORY_STEPS = 8
+_LISTENING = 0.004
 
 
 class WorkFolder:
@@ -39,7 +43,9 @@ class WorkFolder:
         usage: Usage,
         keep: Path | None,
         tell: Tell = silent,
+        standing: Standing | None = None,
     ) -> None:
+        self._standing = standing or Standing()
         self._checker, self._runner, self._memory, self._deadline = checker, runner, memory, deadline
         self._cancel, self._usage, self._keep, self._tell = cancel, usage, keep, tell
         self._opened = time.monotonic()
@@ -91,27 +97,80 @@ class WorkFolder:
         lap: str | None = None,
         counted: str | None = None,
     ) -> Outcome:
-        if phase == "compile" or argv[0].startswith("./"):
-            insist_on_programs(self._path)
-        usage, now = self._usage, time.monotonic()
-        if not self._commands:
-            usage.translate_seconds += now - self._opened
-        laps = tuple(max(0.0, min(limit, self._deadline - now)) for limit in _laps(seconds))
-        self._commands.append((argv, None))
         listener = StateCounter(counted, self._tell).hear if counted else None
-        command = Command(tuple(argv), self._path, laps, self._memory_left(), lap, listener=listener)
+        command = replace(self._begun(argv, _laps(seconds), phase), lap=lap, listener=listener)
         with inside.shielded():
             outcome = self._runner.run(command, self._cancel)
-        inside.allow(max(min(max(laps), self._deadline - time.monotonic()), LEAST_READING_SECONDS))
-        self._commands[-1] = argv, outcome if self._keep else None
+        inside.allow(max(min(max(command.seconds), self.seconds_left()), LEAST_READING_SECONDS))
         self._lap_ends = deque(outcome.lap_ends[:-1] if outcome.stop == "exit" else outcome.lap_ends)
+        self._account_for(command, outcome, phase)
+        return outcome
+
+    def stream(
+        self, argv: Sequence[str], seconds: float, *, counted: str | None = None
+    ) -> Generator[str | Outcome, None, None]:
+        heard: SimpleQueue[str | Outcome | Exception] = SimpleQueue()
+        command, closed = replace(self._begun(argv, [seconds], "check"), listener=heard.put), Event()
+        counter = StateCounter(counted, self._tell) if counted else None
+
+        def run() -> None:
+            try:
+                heard.put(self._runner.run(command, closed))
+            except Exception as error:
+                heard.put(error)
+
+        thread = Thread(target=run, daemon=True)
+        try:
+            with inside.shielded():
+                thread.start()
+            while isinstance(news := self._next_of(heard), str):
+                if counter:
+                    counter.hear(news)
+                yield from news.splitlines()
+        finally:
+            with inside.shielded():
+                closed.set()
+                thread.join()
+        self._account_for(command, news, "check")
+        yield news
+
+    def _next_of(self, heard: SimpleQueue[str | Outcome | Exception]) -> str | Outcome:
+        with inside.shielded():
+            while heard.empty() or self._cancel.is_set():
+                if self._cancel.wait(_LISTENING):
+                    raise Cancelled
+        inside.allow(max(self.seconds_left(), LEAST_READING_SECONDS))
+        if isinstance(news := heard.get(), Exception):
+            raise news
+        return news
+
+    def is_wanted(self, query: Query) -> bool:
+        return self._standing.is_open(query.key)
+
+    def cores(self) -> int:
+        return self._standing.cores_left()
+
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def _begun(self, argv: Sequence[str], seconds: Sequence[float], phase: Phase) -> Command:
+        if phase == "compile" or argv[0].startswith("./"):
+            insist_on_programs(self._path)
+        if not self._commands:
+            self._usage.translate_seconds += time.monotonic() - self._opened
+        self._commands.append((argv, None))
+        laps = tuple(max(0.0, min(limit, self.seconds_left())) for limit in seconds)
+        return Command(tuple(argv), self._path, laps, self._memory_left())
+
+    def _account_for(self, command: Command, outcome: Outcome, phase: Phase) -> None:
+        self._commands[-1] = command.argv, outcome if self._keep else None
+        usage = self._usage
         usage.cpu_seconds += outcome.cpu_seconds
         if phase == "compile":
             usage.compile_seconds += outcome.seconds
         else:
             usage.check_seconds += outcome.seconds
             usage.memory_bytes = max(usage.memory_bytes, outcome.memory_bytes)
-        return outcome
 
     def _memory_left(self) -> int:
         """Less what the translation holds, in whole steps: mostly none, and a new limit needs a new container."""

@@ -4,7 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import rpnx
-from rpnx.backends.native import output, runtime_source
+from rpnx.backends.compiled import sources
+from rpnx.backends.native import output
 from rpnx.runners.tools import find
 from tests.needs import ROOT
 
@@ -43,7 +44,8 @@ def awkward_model():
 
 
 def test_each_file_of_the_runtime_compiles_alone_without_a_warning(tmp_path):
-    cc(tmp_path, "-std=gnu11", "-fsyntax-only", *WARNINGS, *sorted(runtime_source.FOLDER.glob("*.[ch]")))
+    files = sorted((ROOT / "rpnx" / "backends").rglob("*.[ch]"))
+    cc(tmp_path, "-std=gnu11", "-fsyntax-only", f"-I{sources.COMMON}", f"-I{sources.TABLES}", *WARNINGS, *files)
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,8 @@
 #ifndef RPNX_MODEL_H
 #define RPNX_MODEL_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "basics.h"
 
-typedef uint32_t Index;
-typedef int64_t Tokens;
-
-#define NONE UINT32_MAX
 #define UNLIMITED INT64_MAX
 /* No place holds more, and no constant is larger, so the sum of two such numbers cannot wrap. */
 #define MOST_TOKENS (((Tokens)1 << 62) - 1)
@@ -228,10 +222,6 @@ extern const Model model;
 #define MARK_COUNT (FIRST_RULE_MARK + model.rule_count)
 
 /* What search plans are written in. */
-
-typedef struct {
-    const Index *at, *end;
-} Span;
 
 /* Numbers filed under keys: those of key k are from `starts[k]` to `starts[k + 1]`. */
 typedef struct {

@@ -4,11 +4,7 @@
 
 #include "model.h"
 
-typedef enum { OUT_OF_TIME, OUT_OF_MEMORY, NUMBER_TOO_LARGE } Shortage;
 typedef enum { GROWN_TOKENS, GROWN_PLACES, GROWN_TRANSITIONS, KINDS_OF_GROWTH } Growth;
-
-/* Says how far the search got, and ends the process. Any thread may call it. */
-_Noreturn void give_up(Shortage shortage);
 
 /* Keeps the largest amounts for `give_up`. The subject is a sort for tokens, and otherwise a rule. */
 void note_growth(Growth growth, Index subject, Tokens amount);

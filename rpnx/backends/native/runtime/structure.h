@@ -2,6 +2,7 @@
 #ifndef RPNX_STRUCTURE_H
 #define RPNX_STRUCTURE_H
 
+#include "model.h"
 #include "store.h"
 
 /* A place is its position in `places`, and the rows are sorted by `compare_rows`. The model's fixed rows are left out.

@@ -4,8 +4,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "report.h"
-
 size_t memory_limit = SIZE_MAX / 4;
 static atomic_size_t memory_used;
 
@@ -13,6 +11,11 @@ typedef struct {
     _Alignas(max_align_t) size_t bytes;
     bool is_mapped;
 } Header;
+
+void share_memory(size_t parts)
+{
+    memory_limit = memory_used + (memory_limit - memory_used) / parts;
+}
 
 static size_t charged(size_t count, size_t size)
 {

@@ -4,9 +4,12 @@
 
 #include <stdatomic.h>
 
-#include "model.h"
+#include "basics.h"
 
 extern size_t memory_limit;
+
+/* For one of so many processes that were forked from the one that had the limit: it gets its part of what is left. */
+void share_memory(size_t parts);
 
 /* Filled with zeros. */
 void *allocate(size_t count, size_t size);

@@ -1,0 +1,110 @@
+"""The step table, and how guarded steps become one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rpnx.ir import formula as f
+from rpnx.ir.bounds import Overflow
+from rpnx.ir.state import Step
+from rpnx.ir.trace import Path
+from rpnx.lowering.algebra import Ranges, changes, ranges_of, split, variables_in
+from rpnx.lowering.effort import Poll, carry_on
+from rpnx.lowering.system import Constraint, GuardedStep, Linear, System
+
+
+class Row(NamedTuple):
+    """A step. It is possible if each variable is within its `least` and `most`, and the condition holds."""
+
+    origins: tuple[Step | Overflow, ...]
+    """What it stands for in the model, in order. Only a reduction makes them several."""
+    least: Mapping[int, int]
+    """Above 0, and at least what the step takes."""
+    most: Mapping[int, int]
+    adds: Mapping[int, int]
+    """None is 0."""
+    condition: f.Formula = f.TRUE
+    assigns: tuple[tuple[int, Linear], ...] = ()
+    """The changes that depend on the state. They read it as it is before the step."""
+
+    @property
+    def is_plain(self) -> bool:
+        return self.condition == f.TRUE and not self.assigns
+
+    @property
+    def entangled(self) -> set[int]:
+        """The variables that its condition and its assignments read or write."""
+        read = (variable for _, value in self.assigns for variable, _ in value.terms)
+        return variables_in(self.condition).union(read, (variable for variable, _ in self.assigns))
+
+    def is_possible(self, values: Sequence[int]) -> bool:
+        return (
+            all(values[variable] >= least for variable, least in self.least.items())
+            and all(values[variable] <= most for variable, most in self.most.items())
+            and f.truth(self.condition, lambda atom: isinstance(atom, Constraint) and atom.at(values))
+        )
+
+    def take(self, values: list[int]) -> None:
+        for variable, value in [(variable, value.at(values)) for variable, value in self.assigns]:
+            values[variable] = value
+        for variable, amount in self.adds.items():
+            values[variable] += amount
+
+
+@dataclass(frozen=True)
+class StepTable:
+    """Its variables are natural numbers. A bound is passed as in `System`: by a step that raises a flag."""
+
+    initial: tuple[int, ...]
+    rows: tuple[Row, ...]
+    formulas: tuple[f.Formula, ...] = ()
+    """Over `Constraint` and `Enabled`."""
+    ceilings: tuple[int | None, ...] = ()
+    """For each variable, a value that it is known never to pass. Empty if none is known."""
+
+    @property
+    def has_cut_off(self) -> bool:
+        return any(isinstance(row.origins[-1], Overflow) for row in self.rows)
+
+    def holds(self, formula: f.Formula, values: Sequence[int]) -> bool:
+        def atom_holds(atom: f.Atom) -> bool:
+            return atom.at(values) if isinstance(atom, Constraint) else any(r.is_possible(values) for r in self.rows)
+
+        return f.truth(formula, atom_holds)
+
+    def path(self, stem: Iterable[int], loop: Iterable[int] = ()) -> Path:
+        """The run that takes the rows of these numbers, in the model's terms."""
+        before, repeated = ([origin for n in part for origin in self.rows[n].origins] for part in (stem, loop))
+        hops: list[Step] = []
+        for origin in (*before, *repeated):
+            if isinstance(origin, Overflow):
+                return Path(tuple(hops), None, origin)
+            hops.append(origin)
+        return Path(tuple(hops), len(before) if repeated else None)
+
+
+def table_of(system: System, poll: Poll = carry_on) -> StepTable:
+    ranges = ranges_of(system.variables)
+    rows = []
+    for step in system.steps:
+        poll()
+        rows.append(_row(step, ranges))
+    ceilings = tuple(variable.bound for variable in system.variables)
+    return StepTable(system.initial, tuple(rows), system.formulas, ceilings)
+
+
+def _row(step: GuardedStep, ranges: Ranges) -> Row:
+    intervals, others = split(step.guard, ranges)
+    added = changes(step, ranges)
+    adds = {variable: change.constant for variable, change in added.items() if not change.terms}
+    least = {variable: low for variable, (low, _) in intervals.items() if low}
+    # A guard need not test what the rest of it implies.
+    least |= {variable: -amount for variable, amount in adds.items() if -amount > least.get(variable, 0)}
+    most = {}
+    for variable, (_, high) in intervals.items():
+        if high is not None and high != ranges(variable)[1]:
+            most[variable] = high
+    assigns = tuple(update for update in step.updates if update[0] in added and update[0] not in adds)
+    return Row((step.origin,), least, most, adds, f.all_of(others), assigns)
