@@ -12,16 +12,17 @@ from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
 from rpnx.ir.pinning import mentions
 from rpnx.verify.bounds import refinement
-from rpnx.verify.obligations import Obligation, obligation
+from rpnx.verify.obligations import obligation
 from rpnx.verify.portfolio import choice, scheduling
-from rpnx.verify.portfolio.crew import A, Work
+from rpnx.verify.portfolio.crew import A, Hear, Work
+from rpnx.verify.portfolio.deadline import TimedModel
 from rpnx.verify.portfolio.race import race
-from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
+from rpnx.verify.portfolio.verdicts import Verdicts
+from rpnx.verify.results import CONCLUSIVE, Count, Report, Run, StateCount
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.running.progress import Tell, silent
 from rpnx.verify.settings import Settings
-from rpnx.verify.traces.shortening import shortened
 
 _SHALLOW_SHARE = 0.25
 _TRANSLATION_PER_NODE = 0.001
@@ -37,7 +38,12 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
 
     names = choice.named(checkers) or "auto"
     bounds = [asked for asked in properties if asked.kind == "bound"]
-    numbers = upper_bounds(model, bounds, lambda probes, own: _decide(model, probes, names, own), settings)
+    numbers = upper_bounds(
+        model,
+        bounds,
+        lambda probes, own: _decide(model, probes, names, own),
+        settings.with_share(len(bounds) / len(properties)),
+    )
     verdicts = _decide(model, [asked for asked in properties if asked.kind != "bound"], names, settings)
     results = {True: iter(numbers.results), False: iter(verdicts.results)}
     in_order = tuple(next(results[asked.kind == "bound"]) for asked in properties)
@@ -47,7 +53,7 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
 def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
     names = choice.named(checkers)
     registry.check_options(settings.options)
-    prepared = PreparedModel(
+    prepared = TimedModel(
         model, settings, [part for asked in properties for part in mentions(asked.formula, asked.fair)]
     )
     obligations = [obligation(asked, "simplification" not in settings.without) for asked in properties]
@@ -68,15 +74,22 @@ def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterab
             yield from refinement.Refinement(CheckerRun(prepared, backend, seconds, memory, cancel, tell)).decide(taken)
 
     warnings = list(model.warnings)
-    if names:
-        choice.insist_on(prepared, names)
-        runs = scheduling.run_all(names, range(len(properties)), work, settings, Run)
-    else:
-        numbered = dict(enumerate(obligations))
-        runs = _shallow(prepared, numbered, lambda run: refinement.Refinement(run).decide(numbered), Run)
-        left = {key: asked.logic for key, asked in enumerate(obligations) if key not in runs}
-        runs |= _raced(prepared, left, registry.CHECKERS, work, Run, warnings) if left else {}
-    results = [_result(prepared, asked, obligations[key], runs.get(key, [])) for key, asked in enumerate(properties)]
+    verdicts = Verdicts(model, properties, obligations, settings)
+    try:
+        if names:
+            choice.insist_on(prepared, names)
+            runs = scheduling.run_all(names, range(len(properties)), work, settings, Run, verdicts.hear)
+        else:
+            numbered = dict(enumerate(obligations))
+            runs = _shallow(prepared, numbered, lambda run: refinement.Refinement(run).decide(numbered), Run)
+            for key, found in runs.items():
+                verdicts.hear(key, found, True)
+            left = {key: asked.logic for key, asked in enumerate(obligations) if key not in runs}
+            runs |= _raced(prepared, left, registry.CHECKERS, work, Run, warnings, verdicts.hear) if left else {}
+        results = [verdicts.result(key, runs.get(key, [])) for key in range(len(properties))]
+    except KeyboardInterrupt:
+        verdicts.interrupt()
+        raise
     return Report(model, tuple(results), tuple(dict.fromkeys(warnings)))
 
 
@@ -91,7 +104,7 @@ def count_states(
         able = [name for name in able if "count" in registry.backend(name).options]
         classes = {name: {**settings.options.get(name, {}), "count": "up-to-isomorphism"} for name in able}
         settings = replace(settings, options={**settings.options, **classes})
-    prepared = PreparedModel(model, settings, () if up_to_isomorphism else None)
+    prepared = TimedModel(model, settings, () if up_to_isomorphism else None)
 
     def work(
         name: str, _: Collection[int], seconds: float, memory: int, cancel: Event, tell: Tell
@@ -129,6 +142,8 @@ def _shallow(
     settings = prepared.settings
     if "shallow-search" in settings.without or settings.runner == "docker" or settings.keep:
         return {}  # it would leave nothing to keep, and use no container
+    if not (span := min(settings.timeout, settings.seconds_left())):
+        return {}
     from rpnx.backends.builtin import SHALLOW
 
     def work(
@@ -136,7 +151,7 @@ def _shallow(
     ) -> Iterator[tuple[int, A]]:
         yield from search(CheckerRun(prepared, SHALLOW, seconds, memory, cancel))
 
-    brief = replace(settings, timeout=settings.timeout * _SHALLOW_SHARE)
+    brief = replace(settings.with_share(_SHALLOW_SHARE), timeout=span * _SHALLOW_SHARE)
     if sum(net.size for net in prepared.model.drawn_nets) <= _LARGEST_IN_THIS_PROCESS:
         attempts = {key: [run] for key, run in work(SHALLOW.name, keys, brief.timeout, brief.memory, Event(), silent)}
     else:
@@ -151,9 +166,10 @@ def _raced(
     work: Work[A],
     kind: type[A],
     warnings: list[str],
+    hear: Hear[A] = lambda *_: None,
 ) -> dict[int, list[A]]:
     entrants, lacked = choice.entrants(prepared, logics, among)
-    attempts = race(entrants, work, prepared.settings, kind, prepared.model.net.size * _TRANSLATION_PER_NODE)
+    attempts = race(entrants, work, prepared.settings, kind, prepared.model.net.size * _TRANSLATION_PER_NODE, hear)
     answered = all(found and found[-1].stop in CONCLUSIVE for found in attempts.values())
     warnings += choice.advice_on(prepared, lacked, answered)
     return {key: _worth_showing(found, warnings) for key, found in attempts.items()}
@@ -165,10 +181,3 @@ def _worth_showing(attempts: list[A], warnings: list[str]) -> list[A]:
         return [last for _, last in sorted({attempt.checker: attempt for attempt in attempts}.items())]
     warnings += [f"{attempt.checker} failed: {attempt.reason}" for attempt in attempts if attempt.stop == "error"]
     return attempts[-1:]
-
-
-def _result(prepared: PreparedModel, asked: Property, put_as: Obligation, runs: list[Run]) -> Result:
-    trace = min((run.trace for run in runs if run.trace), key=lambda found: len(found.steps), default=None)
-    if trace and "shortening" not in prepared.settings.without:
-        trace = shortened(prepared.model, put_as, trace)
-    return Result(asked, tuple(runs), trace)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Literal
 
+from rpnx.backends.contract import Method
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
@@ -20,6 +21,8 @@ Ending = Literal["done", "timeout", "memory", "bound", "incomplete", "unsupporte
 
 CONCLUSIVE: tuple[Ending, ...] = ("done", "replay")
 """After these `auto` asks no other checker. A trace that does not replay is a fault, which no other answer may hide."""
+
+OUT_OF_TIME = "the time limit was reached"
 
 OK, VIOLATED, BAD_INPUT, UNDECIDED, CONFLICT, FAILED = 0, 1, 2, 3, 4, 5
 """The exit codes."""
@@ -56,6 +59,8 @@ class Run(Attempt):
     trace: Trace | None = field(default=None, repr=False)
     value: Bound | None = None
     """The answer to an upper bound. The run then `holds`."""
+    method: Method | None = None
+    """How its verdict was reached."""
 
     @property
     def verdict(self) -> RunVerdict:

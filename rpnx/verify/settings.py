@@ -12,12 +12,15 @@ from typing import Literal
 
 from rpnx.ir.errors import InputError, suggestion
 from rpnx.ir.techniques import TECHNIQUES
+from rpnx.verify.results import Result
 
 DEFAULT_TIMEOUT = 60.0
 DEFAULT_MEMORY = 4 * 2**30
 _LEAST_SECONDS = 0.01
 _GRACE_SECONDS = 0.5
 """For a checker that has reached its time limit to say how far it got."""
+_OVERTIME = 0.25
+"""How long after a budget the checkers are ended. The rest of that second is for clearing up and printing."""
 
 RunnerName = Literal["local", "docker"]
 
@@ -40,6 +43,8 @@ class Settings:
     """Told, from any thread, what is going on."""
     deadline: float = math.inf
     """By `time.monotonic`. The checkers are ended then, whatever time their properties have left."""
+    on_result: Callable[[Result], None] = lambda _: None
+    """Told of each result of a check, once."""
 
     def __post_init__(self) -> None:
         if not self.timeout > 0 or self.memory <= 0:
@@ -53,8 +58,20 @@ class Settings:
 
     def with_share(self, share: float) -> Settings:
         """For one of several checks before the deadline: it may take this share of the time that is left."""
-        seconds = max((self.deadline - time.monotonic()) * share, _LEAST_SECONDS)
-        return replace(self, timeout=seconds, deadline=time.monotonic() + seconds + _GRACE_SECONDS)
+        seconds = max(self.seconds_left() * share, _LEAST_SECONDS)
+        return replace(self.within(seconds), timeout=min(self.timeout, seconds))
+
+    def within(self, seconds: float) -> Settings:
+        """The checkers may search for at most so long from now."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds + _GRACE_SECONDS))
+
+    def with_budget(self, seconds: float) -> Settings:
+        """For a command that is to end within a second after these."""
+        return self.within(seconds + _OVERTIME - _GRACE_SECONDS)
+
+    def seconds_left(self) -> float:
+        """How long a checker may search and still report before the deadline."""
+        return max(0.0, self.deadline - _GRACE_SECONDS - time.monotonic())
 
 
 def parse_size(text: str) -> int:

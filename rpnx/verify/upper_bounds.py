@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from rpnx.ir import semantics
 from rpnx.ir.model import Model
 from rpnx.ir.trace import Trace
 from rpnx.verify.analysis.covering import BRIEF, Cover, cover
-from rpnx.verify.results import Report, Result, Run
+from rpnx.verify.results import OUT_OF_TIME, Report, Result, Run
 from rpnx.verify.settings import Settings
 
 Decide = Callable[[Sequence[f.Property], Settings], Report]
@@ -60,7 +59,7 @@ class _Search:
 
     def give_up(self, runs: Sequence[Run]) -> None:
         known = f"the bound is at least {self.reached:,}" + f" and at most {self.ceiling:,}" * (self.ceiling < math.inf)
-        late = [Run(name, "timeout", reason="the time limit was reached") for name in self.seconds or ["auto"]]
+        late = [Run(name, "timeout", reason=OUT_OF_TIME) for name in self.seconds or ["auto"]]
         self.ending = tuple(replace(run, reason=f"{run.reason}; {known}") for run in runs or late)
 
     def result(self) -> Result:
@@ -73,21 +72,31 @@ def upper_bounds(model: Model, asked: Sequence[f.Property], decide: Decide, sett
     covered = cover(model, BRIEF)
     searches = [_begun(model, each, covered) for each in asked]
     warnings: list[str] = []
-    while open_ := [search for search in searches if search.ending is None]:
+    quiet = replace(settings, without=settings.without | {"shortening"}, on_result=lambda _: None)
+    open_ = searches
+    while open_ := _still_open(open_, settings):
         left = min(settings.timeout - max(search.seconds.values(), default=0) for search in open_)
-        if left <= 0 or time.monotonic() > settings.deadline:
+        if left <= 0 or not settings.seconds_left():
             for search in open_:
                 if left > 0 or max(search.seconds.values(), default=0) >= settings.timeout:
                     search.give_up(())
             continue
         guesses = {search: search.guesses() for search in open_}
         probes = [_at_most(search, guess) for search, own in guesses.items() for guess in own]
-        report = decide(probes, replace(settings, timeout=left, without=settings.without | {"shortening"}))
+        report = decide(probes, replace(quiet, timeout=left))
         warnings += report.warnings
         results = iter(report.results)
         for search, own in guesses.items():
             search.learn(model, [(guess, next(results)) for guess in own])
     return Report(model, tuple(search.result() for search in searches), tuple(dict.fromkeys(warnings)))
+
+
+def _still_open(searches: list[_Search], settings: Settings) -> list[_Search]:
+    """The others are announced."""
+    for search in searches:
+        if search.ending is not None:
+            settings.on_result(search.result())
+    return [search for search in searches if search.ending is None]
 
 
 def _begun(model: Model, asked: f.Property, covered: Cover) -> _Search:

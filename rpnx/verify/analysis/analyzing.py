@@ -30,12 +30,13 @@ _LEAST_RECOUNT_SECONDS = 2.0
 def analyze(model: Model, final: tuple[Marking, ...], checkers: str | Iterable[str], settings: Settings) -> Analysis:
     """`settings.timeout` is for all questions together."""
     names = choice.named(checkers) or "auto"
-    settings = replace(settings, deadline=time.monotonic() + settings.timeout)
+    settings = settings.within(settings.timeout)
     findings = Findings(model)
     _note_cover(findings, covering.cover(model, covering.BRIEF))
     is_surveyed = findings.is_open("bounded") and _survey(findings, names, settings)
     if not is_surveyed and findings.is_open("bounds"):
-        _note_cover(findings, covering.cover(model, int(covering.THOROUGH * min(1, settings.timeout / 60))))
+        work = int(covering.THOROUGH * min(1, settings.timeout / 60))
+        _note_cover(findings, covering.cover(model, work, time.monotonic() + settings.seconds_left()))
     if findings.values.get("bounded") is False:
         settings = settings.with_share(_INFINITE_SHARE)
         findings.leave((*_OF_STATES[:1], *_OF_CLASSES[:1]), "there are infinitely many")
@@ -101,7 +102,7 @@ def _survey(findings: Findings, checkers: str | list[str], settings: Settings) -
             findings.leave(_OF_STATES, "there are too many to count them in passing; `rpnx states` takes its time")
         elif is_done := any(run.survey for run in counted.runs):
             brief = min(limits.timeout, max(_LEAST_RECOUNT_SECONDS, 2 * (time.monotonic() - began)))
-            limits = replace(limits, deadline=time.monotonic() + brief).with_share(1)
+            limits = replace(settings.within(brief), timeout=brief)
         else:
             findings.leave((*_OF_CLASSES, *_OF_STATES, "configurations"), why)
             if any(run.stop != "unsupported" for run in counted.runs):

@@ -7,6 +7,7 @@ could is *sensitive*. Other places that grow in this way get ω, which the refer
 from __future__ import annotations
 
 import math
+import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -66,10 +67,10 @@ class _Node(NamedTuple):
     is_concrete: bool = True
 
 
-def cover(model: Model, work: int) -> Cover:
+def cover(model: Model, work: int, deadline: float = math.inf) -> Cover:
     search = _Search(model, Budget(work))
     with suppress(Exhausted):
-        search.run()
+        search.run(deadline)
     return search.found
 
 
@@ -86,10 +87,12 @@ class _Search:
         }
         self._sensitive |= self._sensitive_beside(self._model.rules, min(self._model.priorities, default=0))
 
-    def run(self) -> None:
+    def run(self, deadline: float) -> None:
         model, found, spend = self._model, self.found, self._budget.spend
         nodes, seen = [_Node(model.initial)], {model.initial}
         for node in nodes:
+            if time.monotonic() > deadline:
+                return
             found.states.append(node.state)
             spend(5 + len(node.state.structure.copies))
             for step in semantics.steps(model, node.state, spend):

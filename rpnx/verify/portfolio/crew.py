@@ -16,7 +16,7 @@ from typing import Generic, NamedTuple, TypeVar, cast
 from rpnx.runners.forked import inside
 from rpnx.runners.forked.child import Child, attend, end
 from rpnx.runners.interruptions import held_back
-from rpnx.verify.results import Attempt, Ending, Usage
+from rpnx.verify.results import OUT_OF_TIME, Attempt, Ending, Usage
 from rpnx.verify.running import preloading
 from rpnx.verify.running.progress import Tell
 from rpnx.verify.running.work_folder import LEAST_READING_SECONDS
@@ -28,6 +28,8 @@ Work = Callable[[str, Collection[int], float, int, Event, Tell], Iterator[tuple[
 
 It runs in a forked child: it sees all that its caller had at the start, and only what it yields or raises comes back.
 """
+Hear = Callable[[int, list[A], bool], None]
+"""Told of an obligation's attempts that bear on its verdict so far, and whether they are all."""
 
 _LIMITS = {"timeout": "time", "memory": "memory"}
 
@@ -60,12 +62,16 @@ class _Account:
 
 
 class Crew(Generic[A]):
-    """Each key of a job gets an attempt, however the job ends, unless it is cancelled. Limits hold during `wait`."""
+    """Each key of a job gets an attempt, however the job ends, unless it is cancelled. Limits hold during `wait`.
+
+    At the deadline all jobs end.
+    """
 
     def __init__(self, work: Work[A], settings: Settings, kind: type[A]) -> None:
         """`kind` makes the attempts for what a job leaves unanswered when it is stopped from outside."""
         self._work, self._settings, self._kind = work, settings, kind
         self._children: dict[Job, Child] = {}
+        self._overdue: list[Child] = []
         self._accounts: dict[Job, _Account] = {}
         self._messages: deque[tuple[Job, tuple[int, A] | str | None]] = deque()
         self._imported: list[tuple[str, set[str]]] = []
@@ -76,14 +82,17 @@ class Crew(Generic[A]):
         return self
 
     def __exit__(self, *_: object) -> None:
-        end(self._children.values())
+        end([*self._children.values(), *self._overdue])
         for checker, modules in self._imported:
             preloading.note(checker, modules)
 
     def start(self, job: Job, seconds: float) -> None:
-        preloading.preload(job.checker)
         self.running.append(job)
         self._accounts[job] = _Account(set(job.keys))
+        if (seconds := min(seconds, self._settings.seconds_left())) <= 0:
+            self._close(job, "timeout", f"{OUT_OF_TIME} before it could start")
+            return
+        preloading.preload(job.checker)
         try:
             with held_back():
                 main = partial(self._serve, job, seconds)
@@ -134,13 +143,18 @@ class Crew(Generic[A]):
         for job, child in self._children.items():
             if job.cancel.is_set():
                 child.stop()
-        attend(self._children.values(), seconds)
+        attend(self._children.values(), min(seconds, self._settings.deadline - time.monotonic()))
         for job, child in list(self._children.items()):
             for message in child.messages():
                 self._take(job, message)
             if child.code is not None:
                 del self._children[job]
                 self._close(job, *_cause(child))
+            elif time.monotonic() >= self._settings.deadline:
+                child.stop()
+                self._overdue.append(child)
+                del self._children[job]
+                self._close(job, "timeout", OUT_OF_TIME + f"; its last news: {job.news}" * bool(job.news))
 
     def _take(self, job: Job, message: object) -> None:
         account = self._accounts[job]

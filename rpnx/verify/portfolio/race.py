@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rpnx.verify.portfolio.crew import A, Crew, Job, Work, cores
-from rpnx.verify.results import CONCLUSIVE
+from rpnx.verify.portfolio.crew import A, Crew, Hear, Job, Work, cores
+from rpnx.verify.results import CONCLUSIVE, OUT_OF_TIME
 from rpnx.verify.running.progress import COMPILING
 from rpnx.verify.settings import Settings
 
@@ -19,6 +19,8 @@ _LEAST_HEAD_START, _LONGEST_HEAD_START = 0.01, 0.05
 """The share of the time limit after which one more likely checker joins although every core is busy."""
 _LONGEST_PLAN = 600.0
 """A longer time limit puts nobody's start off any further."""
+_LONGEST_WAIT = 0.1
+"""Then the clock is read again: the time may be up with nobody running."""
 
 
 class Entrant(NamedTuple):
@@ -41,7 +43,12 @@ class _Turn:
 
 
 def race(
-    entrants: Sequence[Entrant], work: Work[A], settings: Settings, kind: type[A], head_start: float = 0
+    entrants: Sequence[Entrant],
+    work: Work[A],
+    settings: Settings,
+    kind: type[A],
+    head_start: float = 0,
+    hear: Hear[A] = lambda *_: None,
 ) -> dict[int, list[A]]:
     """The entrants in their order, each on those of its obligations that are still open, until all are answered.
 
@@ -52,27 +59,31 @@ def race(
     line_up = _LineUp(_turns(entrants, settings, head_start))
     began = time.monotonic()
     with Crew(work, settings, kind) as crew:
-        while open_ and (line_up.waiting or crew.running) and time.monotonic() < settings.deadline:
+        while open_ and (crew.running or (line_up.waiting and settings.seconds_left())):
             elapsed = time.monotonic() - began
             line_up.review(crew.running, open_, elapsed)
-            if turn := line_up.next_turn(crew.running, elapsed):
+            if settings.seconds_left() and (turn := line_up.next_turn(crew.running, elapsed)):
                 if (keys := turn.keys & open_) and (left := settings.timeout - elapsed / len(attempts)) > 0:
                     crew.start(line_up.job_for(turn, keys), left)
-            elif done := crew.wait(min(line_up.next_due(elapsed), settings.deadline - began) - elapsed):
+            elif done := crew.wait(min(line_up.next_due(elapsed) - elapsed, _LONGEST_WAIT)):
                 job, key, attempt = done
                 if key in open_:
                     attempts[key].append(attempt)
+                    hear(key, [attempt], attempt.stop in CONCLUSIVE)
                 if attempt.stop in CONCLUSIVE:
                     open_.discard(key)
                     crew.announce(f"{len(attempts) - len(open_)} of {len(attempts)} answered")
                 elif attempt.stop == "memory" and job.memory < settings.memory:
                     line_up.retry_alone(job, key, settings.memory)
+    for key in () if settings.seconds_left() else open_:
+        if all(attempt.stop != "timeout" for attempt in attempts[key]):
+            attempts[key].append(kind("auto", "timeout", time.monotonic() - began, OUT_OF_TIME))
     return attempts
 
 
 def _turns(entrants: Sequence[Entrant], settings: Settings, head_start: float) -> list[_Turn]:
     """A checker has all the memory if the others would only fill in for it, and else half."""
-    span = min(settings.timeout, _LONGEST_PLAN)
+    span = min(settings.timeout, settings.seconds_left(), _LONGEST_PLAN) or settings.timeout
     stagger = min(max(head_start / span, _LEAST_HEAD_START), _LONGEST_HEAD_START)
     contenders = [entrant for entrant in entrants if entrant.chance > _HOPELESS and not entrant.superseded_by]
 

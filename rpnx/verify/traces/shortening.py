@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import heapq
+import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count, islice
 
+from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.budget import Budget, Exhausted
 from rpnx.ir.fairness import unfair_to
@@ -23,23 +26,37 @@ _WORK_PER_STEP, _MOST_WORK = 10_000, 1_500_000
 _WORK_PER_STATE = 20
 _MOST_MATCHING = 3_000_000
 """A search for matches may be long and build no state at all, so it has a limit of its own."""
+_SMALL, _LARGE = 150, 1_000
+"""Sizes of a state. Above the first, the traces of a batch share the work of one; above the second, they get less."""
+_LEAST_SHARE = 0.25
 
 
-def shortened(model: Model, asked: Obligation, trace: Trace) -> Trace:
-    if len(trace.steps) < 2:
+def shortened(model: Model, asked: Obligation, trace: Trace, batch: int = 1, deadline: float = math.inf) -> Trace:
+    """`batch` is how many traces there may be. At the deadline, the shortest so far is taken."""
+    if len(trace.steps) < 2 or time.monotonic() >= deadline:
         return trace
-    shortener = _Shortener(model, asked, trace)
+    shortener = _Shortener(model, asked, trace, batch, deadline)
     with suppress(Exhausted):
         shortener.run()
     return shortener.trace
 
 
 class _Shortener:
-    def __init__(self, model: Model, asked: Obligation, trace: Trace) -> None:
-        self.model, self.asked, self.trace = model, asked, trace
+    def __init__(self, model: Model, asked: Obligation, trace: Trace, batch: int, deadline: float) -> None:
+        self.model, self.asked, self.trace, self.deadline = model, asked, trace, deadline
         self.size = _WORK_PER_STATE + len(trace.states[-1].tokens) + len(trace.states[-1].structure.copies)
-        self.work = min(_MOST_WORK, _WORK_PER_STEP * len(trace.steps))
-        self.spend = Budget(_MOST_MATCHING).spend
+        share = 1.0 if self.size <= _SMALL else max(_LEAST_SHARE, min(1.0, _LARGE / self.size)) / batch
+        self.work = min(int(_MOST_WORK * share), _WORK_PER_STEP * len(trace.steps))
+        self.matching = Budget(int(_MOST_MATCHING * share))
+        self.reading = 0
+        """The work of deciding the formula in a state, where that counts: each atom may read all of it."""
+        if self.size > _SMALL:
+            self.reading = self.size * sum(not part.operands for part in f.subformulas(asked.formula)) // 4
+
+    def spend(self, work: int) -> None:
+        self.matching.spend(work)
+        if time.monotonic() >= self.deadline:
+            raise Exhausted
 
     def run(self) -> None:
         self._splice(0, self._stem, self._without_cycles(0, self._stem))
@@ -57,6 +74,7 @@ class _Shortener:
         return len(self.trace.steps) if self.trace.loop is None else self.trace.loop
 
     def _is_bad(self, state: State) -> bool:
+        self.work -= self.reading
         return not semantics.holds(self.model, state, self.asked.formula, spend=self.spend)
 
     def _without_cycles(self, first: int, last: int) -> Route:
@@ -87,6 +105,7 @@ class _Shortener:
         steps = (*trace.steps[:first], *(step for step, _ in route), *trace.steps[last:])
         loop = trace.loop if trace.loop is None or trace.loop <= first else trace.loop - saved
         self.work -= len(states) * self.size // 10
+        self.spend(len(states) * self.reading)
         candidate = refutation(self.model, self.asked, Trace(states, steps, loop, trace.deadlock), self.spend)
         if candidate is None or unfair_to(self.model, self.asked.fair, candidate, self.spend):
             return False
@@ -98,9 +117,10 @@ class _Shortener:
     ) -> Route | None:
         """A route of 1 to `longest` steps, by best-first search with a third of the work that is left."""
         came_from: dict[State, tuple[State, Step]] = {}
-        tries = self.work // 3 // self.size
+        tries = self.work // 3 // (self.size + self.reading)
         for before, step, state in islice(self._explore(start, estimate, longest, came_from), max(0, tries)):
             self.work -= self.size
+            self.spend(0)
             if state not in came_from and is_goal(state):
                 route = [(step, state)]
                 while before != start:
