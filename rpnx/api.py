@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -16,8 +17,8 @@ from rpnx.ir.techniques import TECHNIQUES
 from rpnx.ir.timing import number_text
 from rpnx.verify.analysis.findings import Analysis
 from rpnx.verify.measuring.readings import Measurements
-from rpnx.verify.results import Report, StateCount
-from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName, Settings, parse_size
+from rpnx.verify.results import Report, Result, StateCount
+from rpnx.verify.settings import DEFAULT_MEMORY, DEFAULT_TIMEOUT, RunnerName, Settings, checked_budget, parse_size
 
 Texts = str | Iterable[str]
 Time = float | Fraction | str
@@ -74,6 +75,11 @@ def load_properties(model: Model, file: str | Path) -> tuple[Property, ...]:
     return read_properties(Path(file), model)
 
 
+def properties_to_check(model: Model, properties: Property | Iterable[Property], fair: Texts) -> list[Property]:
+    """Those that `check` has results for, given these."""
+    return _with_fairness(model, _asked(model, properties, {}), list(_texts(fair)))
+
+
 def check(
     model: Model,
     properties: Property | Iterable[Property] | None = None,
@@ -84,7 +90,8 @@ def check(
     ctl: Texts = (),
     fair: Texts = (),
     checkers: Texts = "auto",
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float | None = None,
+    budget: float | None = None,
     memory: int | str = DEFAULT_MEMORY,
     runner: RunnerName = "local",
     pool: int | None = None,
@@ -93,17 +100,20 @@ def check(
     keep: str | Path | None = None,
     options: Mapping[str, Mapping[str, str]] | None = None,
     progress: Callable[[str], None] | None = None,
+    on_result: Callable[[Result], None] | None = None,
 ) -> Report:
     """Decide the properties and the formulas; without any, the model's own, or else deadlock freedom.
 
     `fair` adds to the fairness of each LTL property: `weak`, `strong`, or as in `weak:NAME,NAME` for some actions.
-    Several `checkers` are cross-validated. `timeout` is in seconds for each property. Raises `InputError` for a wrong
-    argument, and `ToolError` if a checker that is named is missing.
+    Several `checkers` are cross-validated. `budget` is in seconds for the whole call, and `timeout` for each property:
+    by default the budget, or else 60. `on_result` gets each result as soon as it is known. Raises `InputError` for a
+    wrong argument, and `ToolError` if a checker that is named is missing.
     """
     from rpnx.verify import checking
 
+    settings = _settings(timeout, budget, memory, runner, pool, max_tokens, without, keep, options, progress)
+    settings = replace(settings, on_result=on_result) if on_result else settings
     asked = _asked(model, properties, {"invariant": invariant, "reachable": reachable, "ltl": ltl, "ctl": ctl})
-    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
     assumed = list(_texts(fair))
     report = checking.check(model, _with_fairness(model, asked, assumed), checkers, settings)
     if assumed and all(each.kind != "ltl" for each in asked):
@@ -116,7 +126,8 @@ def states(
     *,
     up_to_isomorphism: bool = False,
     checkers: Texts = "auto",
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float | None = None,
+    budget: float | None = None,
     memory: int | str = DEFAULT_MEMORY,
     runner: RunnerName = "local",
     pool: int | None = None,
@@ -129,7 +140,7 @@ def states(
     """Count the reachable states. The arguments are those of `check`."""
     from rpnx.verify import checking
 
-    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
+    settings = _settings(timeout, budget, memory, runner, pool, max_tokens, without, keep, options, progress)
     return checking.count_states(model, checkers, settings, up_to_isomorphism)
 
 
@@ -138,7 +149,8 @@ def analyze(
     *,
     final: Texts = (),
     checkers: Texts = "auto",
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float | None = None,
+    budget: float | None = None,
     memory: int | str = DEFAULT_MEMORY,
     runner: RunnerName = "local",
     pool: int | None = None,
@@ -159,7 +171,7 @@ def analyze(
 
     sources = (Source.starting_at(text, Location("--final")) for text in _texts(final))
     markings = tuple(parse_marking(source, model.net, model.parameters) for source in sources)
-    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
+    settings = _settings(timeout, budget, memory, runner, pool, max_tokens, without, keep, options, progress)
     return analyzing.analyze(model, markings, checkers, settings)
 
 
@@ -189,7 +201,8 @@ def measure(
     precision: float = DEFAULT_PRECISION,
     seed: int = 0,
     checkers: Texts = "auto",
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float | None = None,
+    budget: float | None = None,
     memory: int | str = DEFAULT_MEMORY,
     runner: RunnerName = "local",
     pool: int | None = None,
@@ -207,13 +220,11 @@ def measure(
     from rpnx.verify.measuring import measuring
 
     texts = dict(zip(get_args(MeasureKind), (steady, mean, throughput, time_to, probability), strict=True))
-    asked = [measures] if isinstance(measures, Measure) else list(measures or ())
-    asked += [parse_measure(model, kind, text) for kind in texts for text in _texts(texts[kind])]
-    if not (asked := asked or list(model.measures)):
+    if not (asked := _measured(model, measures, texts)):
         raise InputError(
             "no measure is asked, and the model has none of its own; try --steady, --throughput or --time-to"
         )
-    settings = _settings(timeout, memory, runner, pool, max_tokens, without, keep, options, progress)
+    settings = _settings(timeout, budget, memory, runner, pool, max_tokens, without, keep, options, progress)
     return measuring.measure(model, _within(model, asked, within), checkers, settings, precision, seed)
 
 
@@ -238,12 +249,11 @@ def translate(
     from rpnx.verify import translation
 
     assumed = list(_texts(fair))
-    asked = None if properties is None else _with_fairness(model, _asked(model, properties, {}), assumed)
+    asked = None if properties is None else properties_to_check(model, properties, assumed)
     if assumed:
         model = replace(model, properties=tuple(_with_fairness(model, model.properties, assumed)))
     settings = Settings(pool=pool, max_tokens=max_tokens, without=_techniques(without), options=options or {})
-    measured = [measures] if isinstance(measures, Measure) else list(measures)
-    measured = _within(model, measured or list(model.measures) * (to == "prism"), within)
+    measured = _within(model, _measured(model, measures, {}, or_own=to == "prism"), within)
     return translation.translate(model, to, asked, settings, measured)
 
 
@@ -264,6 +274,14 @@ def _asked(
     return asked or list(model.properties) or [DEADLOCK_FREE]
 
 
+def _measured(
+    model: Model, measures: Measure | Iterable[Measure] | None, texts: Mapping[MeasureKind, Texts], or_own: bool = True
+) -> list[Measure]:
+    asked = [measures] if isinstance(measures, Measure) else list(measures or ())
+    asked += [parse_measure(model, kind, text) for kind in texts for text in _texts(texts[kind])]
+    return list(model.measures) if or_own and not asked else asked
+
+
 def _within(model: Model, measures: list[Measure], within: Time | Iterable[Time]) -> list[Measure]:
     if not (given := list(within) if isinstance(within, Iterable) and not isinstance(within, str) else [within]):
         return measures
@@ -273,13 +291,14 @@ def _within(model: Model, measures: list[Measure], within: Time | Iterable[Time]
     if all(each.kind != "probability" for each in measures):
         raise InputError("a time limit bears on probabilities alone, and none is asked", Location("--within"))
     times = [parse_time(Source.starting_at(str(time), Location("--within")), model.parameters) for time in given]
-    return [
-        replace(each, within=time, name=each.name and f"{each.name} within {number_text(time)}")
-        if time is not None
-        else each
-        for each in measures
-        for time in (times if each.kind == "probability" and each.within is None else [None])
-    ]
+    timed = []
+    for each in measures:
+        if each.kind != "probability" or each.within is not None:
+            timed.append(each)
+            continue
+        for time in times:
+            timed.append(replace(each, within=time, name=each.name and f"{each.name} within {number_text(time)}"))
+    return timed
 
 
 def _with_fairness(model: Model, properties: Iterable[Property], texts: list[str]) -> list[Property]:
@@ -292,7 +311,8 @@ def _with_fairness(model: Model, properties: Iterable[Property], texts: list[str
 
 
 def _settings(
-    timeout: float,
+    timeout: float | None,
+    budget: float | None,
     memory: int | str,
     runner: RunnerName,
     pool: int | None,
@@ -302,7 +322,11 @@ def _settings(
     options: Mapping[str, Mapping[str, str]] | None,
     progress: Callable[[str], None] | None,
 ) -> Settings:
+    seconds = math.inf if budget is None else checked_budget(budget)
+    if timeout is None:
+        timeout = DEFAULT_TIMEOUT if budget is None else budget
     size = parse_size(memory) if isinstance(memory, str) else memory
     folder = None if keep is None else Path(keep)
     settings = Settings(timeout, size, runner, pool, max_tokens, _techniques(without), folder, options or {})
+    settings = settings.with_budget(seconds)
     return replace(settings, progress=progress) if progress else settings

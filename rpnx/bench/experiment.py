@@ -122,6 +122,7 @@ class Limits(NamedTuple):
     memory: int = DEFAULT_MEMORY
     pool: int | None = None
     max_tokens: int | None = None
+    budget: float | None = None
 
 
 @dataclass(frozen=True)

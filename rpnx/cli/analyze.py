@@ -9,18 +9,20 @@ from typing import Any
 import click
 
 from rpnx import api
-from rpnx.cli import console, options, pages
+from rpnx.cli import budget, console, options, pages
+from rpnx.cli.budget import Budget
 from rpnx.report import documents
-from rpnx.report.analysis import analysis_document, analysis_lines
+from rpnx.report.analysis import analysis_document, analysis_lines, empty_document
 
 
 @click.command("analyze")
+@budget.option(empty_document)
 @options.model_files
 @click.option("--final", multiple=True, metavar="MARKING", help="Where a run should end, such as 'done' or 'a + 2 b'.")
 @partial(options.limits, timed="all questions together")
 @options.as_json
 @options.html
-def command(source: options.Source, as_json: bool, html: Path | None, **limits: Any) -> int:
+def command(source: options.Source, budget: Budget, as_json: bool, html: Path | None, **limits: Any) -> int:
     """Answer the standard questions, without any property.
 
     Deadlocks, bounds, safety, dead transitions and rules, liveness, reversibility, the number of configurations, and
@@ -33,7 +35,8 @@ def command(source: options.Source, as_json: bool, html: Path | None, **limits: 
     """
     pages.check_page(html, source.files)
     with console.progress("analysing") as tell:
-        analysis = api.analyze(source.model, progress=tell, **limits)
+        analysis = api.analyze(source.model, budget=budget.left(), progress=tell, **limits)
+    budget.stop()
     console.warn(warning for warning in analysis.warnings if warning not in source.model.warnings)
     if as_json:
         console.emit(documents.dumps(analysis_document(analysis)))

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
@@ -16,6 +17,7 @@ from rpnx.report.words import plain
 
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 15.0
+_GLANCE = 0.1
 
 
 def show(lines: Iterable[str]) -> None:
@@ -38,20 +40,43 @@ def warn(warnings: Iterable[str]) -> None:
 @contextmanager
 def progress(first: str) -> Iterator[Callable[[str], None]]:
     """Shows the latest news once the work takes long: on one line of a terminal, else now and then as a plain line."""
+    with progress_with_log(first) as (update, _):
+        yield update
+
+
+@contextmanager
+def progress_with_log(first: str) -> Iterator[tuple[Callable[[str], None], Callable[[str], None]]]:
+    """The second function takes lines that stay. They too wait until the work has taken long."""
     news, done, began = [first], Event(), time.monotonic()
+    logged: deque[str] = deque()
     on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
 
     def tick() -> None:
         pause = _QUIET_SECONDS if on_terminal else _SECONDS_BETWEEN_LOG_LINES
-        while not done.wait(pause):
+        due = began + pause
+        done.wait(pause)
+        while not done.is_set():
+            if logged or time.monotonic() >= due:
+                due = time.monotonic() + pause
+                write()
+            done.wait(_GLANCE)
+        if on_terminal:
+            sys.stderr.write("\r\x1b[K")
+            sys.stderr.flush()
+
+    def write() -> None:
+        is_news_due = on_terminal or not logged
+        while logged:
+            sys.stderr.write("\r\x1b[K" * on_terminal + f"{logged.popleft()}\n")
+        if is_news_due:
             line = f"{time.monotonic() - began:.0f} s: {plain(news[0])}"
             sys.stderr.write(
                 f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K" if on_terminal else f"{line}\n"
             )
-            sys.stderr.flush()
-        if on_terminal:
-            sys.stderr.write("\r\x1b[K")
-            sys.stderr.flush()
+        sys.stderr.flush()
+
+    def log(line: str) -> None:
+        logged.append(f"{time.monotonic() - began:.0f} s: {plain(line)}")
 
     def update(latest: str) -> None:
         news[0] = latest
@@ -59,7 +84,7 @@ def progress(first: str) -> Iterator[Callable[[str], None]]:
     ticker = Thread(target=tick, daemon=True)
     ticker.start()
     try:
-        yield update
+        yield update, log
     finally:
         done.set()
         ticker.join()

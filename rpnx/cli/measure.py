@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 from rpnx import api
-from rpnx.cli import console, options, pages
+from rpnx.cli import budget, console, options, pages
+from rpnx.cli.budget import USED_UP, Budget
 from rpnx.files import check_outputs, write_output
 from rpnx.ir.measures import DEFAULT_PRECISION
 from rpnx.ir.model import Model, Parameters
@@ -19,6 +20,8 @@ from rpnx.ir.timing import number_text
 from rpnx.report import documents, terminal
 from rpnx.report.measures import text
 from rpnx.report.measures.sweep import Point, Sweep
+from rpnx.report.words import counted
+from rpnx.verify.settings import OutOfBudget
 
 _CHECKERS = (
     "native, builtin, storm or simulation; several, with commas, are cross-validated. all is native and storm. "
@@ -27,6 +30,7 @@ _CHECKERS = (
 
 
 @click.command("measure", cls=options.AsksProperties)
+@budget.option(lambda: {"results": []})
 @options.swept_model_files
 @options.measures
 @click.option("--precision", type=float, default=DEFAULT_PRECISION, help="The relative error allowed [default: 1e-6].")
@@ -38,6 +42,7 @@ _CHECKERS = (
 def command(
     sources: options.Sources,
     measures: options.Measures,
+    budget: Budget,
     as_json: bool,
     csv: Path | None,
     html: Path | None,
@@ -63,7 +68,17 @@ def command(
     check_outputs(filter(None, [html, None if prints_csv else csv]), sources.files)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a sweep loads NumPy here, before any checker's process
     warned: list[str] = []
-    sweep = Sweep([_point(sources.load(point), point, measures, limits, warned) for point in sources.points])
+    points: list[Point] = []
+    try:
+        for point in sources.points:
+            model = sources.load(point)
+            points.append(_point(model, point, measures, {**limits, "budget": budget.left()}, warned))
+        budget.stop()
+    except OutOfBudget:
+        if not points:
+            raise
+    missing = len(sources.points) - len(points)
+    sweep = Sweep(points, f"{USED_UP}, with {counted(missing, 'more setting')} to measure" if missing else None)
     console.warn(warning for warning in sweep.warnings if warning not in warned)
     if as_json or prints_csv:
         console.emit(documents.dumps(text.sweep_document(sweep)) if as_json else text.as_csv(sweep))

@@ -262,9 +262,8 @@ def limits(command: Command, timed: str = "each property", checkers: str = _CHEC
         click.option(
             "--timeout",
             type=float,
-            default=DEFAULT_TIMEOUT,
             metavar="SECONDS",
-            help=f"The time for {timed} [default: {DEFAULT_TIMEOUT:.0f}].",
+            help=f"The time for {timed} [default: {DEFAULT_TIMEOUT:.0f}, or the budget].",
         ),
         click.option("--memory", default="4G", metavar="SIZE", help="The memory for a checker [default: 4G]."),
         click.option("--runner", type=click.Choice(["local", "docker"]), default="local", help="Where checkers run."),

@@ -7,16 +7,18 @@ from typing import Any
 import click
 
 from rpnx import api
-from rpnx.cli import console, options
+from rpnx.cli import budget, console, options
+from rpnx.cli.budget import Budget
 from rpnx.report import documents, terminal
 
 
 @click.command("states")
+@budget.option(lambda: {"states": None, "runs": []})
 @options.model_files
 @click.option("--up-to-isomorphism", is_flag=True, help="Count states that differ only in their ids as one.")
 @options.limits
 @options.as_json
-def command(source: options.Source, as_json: bool, **limits: Any) -> int:
+def command(source: options.Source, budget: Budget, as_json: bool, **limits: Any) -> int:
     """Count the reachable states.
 
     \b
@@ -26,7 +28,8 @@ def command(source: options.Source, as_json: bool, **limits: Any) -> int:
       rpnx states philosophers.yaml --up-to-isomorphism
     """
     with console.progress("counting") as tell:
-        count = api.states(source.model, progress=tell, **limits)
+        count = api.states(source.model, budget=budget.left(), progress=tell, **limits)
+    budget.stop()
     console.warn(warning for warning in count.warnings if warning not in source.model.warnings)
     if as_json:
         console.emit(documents.dumps(documents.count_document(count)))

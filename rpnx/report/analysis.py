@@ -143,6 +143,12 @@ def analysis_lines(analysis: Analysis) -> Iterator[str]:
         yield from (f"    {line}" for line in lines)
 
 
+def empty_document() -> documents.Document:
+    """For a model that has not been read."""
+    answers = dict.fromkeys(f.name for f in fields(Analysis) if f.repr and f.name != "exit_code")
+    return {**answers, "bounds": {}, "final": [], "evidence": {}}
+
+
 def analysis_document(analysis: Analysis) -> documents.Document:
     answers = {f.name: getattr(analysis, f.name) for f in fields(analysis) if f.repr and f.name != "exit_code"}
     evidence = {

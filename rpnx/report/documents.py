@@ -12,7 +12,7 @@ from rpnx.report.explanations import deadlock_reasons
 from rpnx.report.remarks import action_title, remarks_on, starved_by
 from rpnx.report.summary import net_sizes
 from rpnx.report.words import fairness_of, timing_text
-from rpnx.verify.results import Attempt, Report, StateCount
+from rpnx.verify.results import Attempt, Report, Result, StateCount
 
 VERSION = 1
 
@@ -23,21 +23,23 @@ def dumps(document: Document) -> str:
     return json.dumps(document, indent=2) + "\n"
 
 
-def report_document(report: Report) -> Document:
-    results = [
-        {
-            "property": result.asked.title,
-            "kind": result.asked.kind,
-            "verdict": result.verdict,
-            "runs": [attempt_document(run) | {"verdict": run.verdict} for run in result.runs],
-            "trace": trace_document(report.model, result.trace) if result.trace else None,
-            "fair": fairness_of(result.asked),
-            "remarks": list(remarks_on(report.model, result)),
-            **({"value": result.value} if result.asked.kind == "bound" else {}),
-        }
-        for result in report.results
-    ]
+def report_document(report: Report, results: list[Document] | None = None) -> Document:
+    """`results` are the documents of its results, if they have been made."""
+    results = results or [result_document(report.model, result) for result in report.results]
     return {"version": VERSION, "results": results, "warnings": list(report.warnings)}
+
+
+def result_document(model: Model, result: Result) -> Document:
+    return {
+        "property": result.asked.title,
+        "kind": result.asked.kind,
+        "verdict": result.verdict,
+        "runs": [attempt_document(run) | {"verdict": run.verdict, "method": run.method} for run in result.runs],
+        "trace": trace_document(model, result.trace) if result.trace else None,
+        "fair": fairness_of(result.asked),
+        "remarks": list(remarks_on(model, result)),
+        **({"value": result.value} if result.asked.kind == "bound" else {}),
+    }
 
 
 def count_document(count: StateCount) -> Document:

@@ -31,6 +31,12 @@ def table(rows: Sequence[Sequence[str]], indent: str = "") -> Iterator[str]:
 
 
 def report_lines(report: Report) -> Iterator[str]:
+    yield from verdict_lines(report)
+    for result in report.results:
+        yield from detail_lines(report.model, result)
+
+
+def verdict_lines(report: Report) -> Iterator[str]:
     checkers = [run.checker for run in report.results[0].runs] if report.results else []
     side_by_side = len(checkers) > 1 and all([run.checker for run in r.runs] == checkers for r in report.results)
     rows = [[click.style(title, bold=True) for title in ("property", "verdict", *checkers)]] if side_by_side else []
@@ -39,27 +45,39 @@ def report_lines(report: Report) -> Iterator[str]:
             cells = [f"{_coloured(run.verdict)} {_dim(f'{run.seconds:.2f} s')}" for run in result.runs]
         else:
             cells = [_dim(", ".join(map(_run_in_brief, result.runs)))]
-        answer = result.verdict if result.value is None else str(result.value)
-        rows.append([plain(title_of(result.asked)), _coloured(answer, bold=True), *cells])
+        rows.append([plain(title_of(result.asked)), _coloured(_answer(result), bold=True), *cells])
     yield from table(rows)
-    for result in report.results:
-        if details := list(_details(report.model, result)):
-            yield from ["", click.style(plain(title_of(result.asked)), bold=True), *details]
+
+
+def detail_lines(model: Model, result: Result, time_option: str = "--timeout") -> list[str]:
+    details = list(_details(model, result, time_option))
+    return details and ["", click.style(plain(title_of(result.asked)), bold=True), *details]
+
+
+def result_in_brief(result: Result) -> str:
+    """It is not yet escaped."""
+    return f"{title_of(result.asked)}  {_answer(result)}  {', '.join(map(_run_in_brief, result.runs))}"
+
+
+def _answer(result: Result) -> str:
+    return result.verdict if result.value is None else str(result.value)
 
 
 def _run_in_brief(run: Run) -> str:
-    return f"{run.checker} " + (run.verdict if run.verdict in ("unsupported", "error") else f"{run.seconds:.2f} s")
+    if run.verdict in ("unsupported", "error"):
+        return f"{run.checker} {run.verdict}"
+    return f"{run.checker} {run.seconds:.2f} s" + (f" ({run.method})" if run.method else "")
 
 
-def _remedies(result: Result) -> Iterator[str]:
+def _remedies(result: Result, time_option: str) -> Iterator[str]:
     stops = {run.stop for run in result.runs}
-    if raised := [f"--{limit}" for limit in ("timeout", "memory") if limit in stops]:
+    if raised := [option for stop, option in (("timeout", time_option), ("memory", "--memory")) if stop in stops]:
         yield f"  A higher {' or '.join(raised)} may decide it."
     elif stops == {"unsupported"}:
         yield "  Without --with, rpnx looks for a checker that takes it."
 
 
-def _details(model: Model, result: Result) -> Iterator[str]:
+def _details(model: Model, result: Result, time_option: str) -> Iterator[str]:
     if len({run.holds for run in result.runs} - {None}) > 1:
         yield "  The checkers disagree. This is a fault in rpnx or in a checker; --keep FOLDER saves what they ran."
     if not result.runs:
@@ -68,7 +86,7 @@ def _details(model: Model, result: Result) -> Iterator[str]:
         if run.reason:
             yield f"  {run.checker}: {plain(run.reason)}"
     if result.verdict == "unknown":
-        yield from _remedies(result)
+        yield from _remedies(result, time_option)
     if result.trace and result.value is None:
         role = "Witness" if has_witness(result) else "Counterexample"
         yield f"  {role}, {counted(len(result.trace.steps), 'step')}, replayed on the net:"

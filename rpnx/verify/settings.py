@@ -25,6 +25,10 @@ _OVERTIME = 0.25
 RunnerName = Literal["local", "docker"]
 
 
+class OutOfBudget(KeyboardInterrupt):
+    """From the command line, wherever the work happens to be. All that clears up after Ctrl-C does so after this."""
+
+
 @dataclass(frozen=True)
 class Settings:
     timeout: float = DEFAULT_TIMEOUT
@@ -72,6 +76,12 @@ class Settings:
     def seconds_left(self) -> float:
         """How long a checker may search and still report before the deadline."""
         return max(0.0, self.deadline - _GRACE_SECONDS - time.monotonic())
+
+
+def checked_budget(seconds: float) -> float:
+    if not seconds > 0:
+        raise InputError("the budget must be above 0")
+    return seconds
 
 
 def parse_size(text: str) -> int:

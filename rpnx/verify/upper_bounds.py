@@ -48,7 +48,8 @@ class _Search:
                 self.reached, self.witness = value, result.trace
         if self.reached > self.ceiling:
             self.ending = tuple(
-                replace(run, stop="replay", holds=None, reason="a run passes its bound") for run in self.proof
+                replace(run, stop="replay", holds=None, method=None, reason="a run passes its bound")
+                for run in self.proof
             )
         elif self.reached == self.ceiling:
             self.ending = tuple(
@@ -104,7 +105,7 @@ def _begun(model: Model, asked: f.Property, covered: Cover) -> _Search:
     total = asked.formula.left
     search = _Search(asked, total, semantics.total(model, model.initial, total), Trace((model.initial,)))
     if covered.is_unbounded(total):
-        search.ending = (Run("builtin", "done", holds=True, value="unbounded"),)
+        search.ending = (Run("builtin", "done", holds=True, value="unbounded", method="search"),)
     return search
 
 

@@ -122,6 +122,13 @@ def test_a_model_overrides_single_limits(tmp_path):
     assert trial.limits == Limits(3, 2**30, 2, None)
 
 
+@pytest.mark.parametrize(("limits", "timeout"), [({}, 100), ({"timeout": 9}, 9), ({"timeout": 900}, 100)])
+def test_a_budget_takes_the_place_of_the_default_timeout(tmp_path, limits, timeout):
+    models = [{"family": "mesh", "sizes": 2, "limits": {"budget": 100}}]
+    (trial,) = trials(config(tmp_path, models=models, limits=limits))
+    assert trial.limits == Limits(timeout, budget=100)
+
+
 def test_only_checkers_with_an_image_run_in_docker(tmp_path):
     path = config(
         tmp_path, runner="docker", checkers=["spin", "builtin", shell_tool("", "a"), shell_tool("", image="i")]

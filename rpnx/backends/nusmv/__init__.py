@@ -22,5 +22,6 @@ BACKEND = Backend(
     options=OPTIONS,
     image="nusmv",
     strengths=Strengths("binary diagrams", _chance),
+    method="diagram",
 )
 TARGET = Target(emit, BACKEND.logics, checker=BACKEND.name)

@@ -74,7 +74,7 @@ class _Reader:
     def trials(self, entry: Node) -> Iterator[tuple[Trial, int]]:
         own = entry.mapping((*MODEL_KEYS, *_INHERITED, "checkers"))
         fields = {**self._top, **own}
-        limits = _limits(own.get("limits"), _limits(self._top.get("limits"), Limits()))
+        limits = _limits(self._top.get("limits"), own.get("limits"))
         repetitions = _repetitions(fields.get("repetitions"))
         skip = "skip-after-timeout" in fields and fields["skip-after-timeout"].boolean()
         checkers = self._chosen(own.get("checkers"))
@@ -115,12 +115,29 @@ def _repetitions(node: Node | None) -> int:
     return node.integer() if node else 1
 
 
-def _limits(node: Node | None, limits: Limits) -> Limits:
-    fields = node.mapping(("timeout", "memory", "pool", "max-tokens")) if node else {}
+def _seconds(node: Node) -> float:
+    if node.number() <= 0:
+        raise node.error("expected a number of seconds above 0")
+    return node.number()
+
+
+def _limits(*nodes: Node | None) -> Limits:
+    """A later node overrides single limits of an earlier one."""
+    limits, is_timed = Limits(), False
+    for node in filter(None, nodes):
+        fields = node.mapping(("timeout", "budget", "memory", "pool", "max-tokens"))
+        limits, is_timed = _overridden(limits, fields), is_timed or "timeout" in fields
+    if limits.budget is None:
+        return limits
+    # A run has one goal, so the budget is also the most that this can get.
+    return limits._replace(timeout=min(limits.timeout, limits.budget) if is_timed else limits.budget)
+
+
+def _overridden(limits: Limits, fields: Mapping[str, Node]) -> Limits:
     if timeout := fields.get("timeout"):
-        if timeout.number() <= 0:
-            raise timeout.error("expected a number of seconds above 0")
-        limits = limits._replace(timeout=timeout.number())
+        limits = limits._replace(timeout=_seconds(timeout))
+    if budget := fields.get("budget"):
+        limits = limits._replace(budget=_seconds(budget))
     if memory := fields.get("memory"):
         with located(memory):
             limits = limits._replace(memory=parse_size(memory.text()))

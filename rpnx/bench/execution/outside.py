@@ -36,6 +36,7 @@ def attempt(trial: Trial, tool: Outside, model: Model, keep: Path) -> Run | Coun
     limits = trial.limits
     settings = Settings(limits.timeout, limits.memory, trial.runner, limits.pool, limits.max_tokens, keep=keep)
     settings = replace(settings, without=frozenset({"slicing"}))
+    settings = settings.within(limits.budget) if limits.budget else settings
 
     def work(
         _name: str, _keys: Collection[int], _seconds: float, _memory: int, cancel: Event, _tell: Tell

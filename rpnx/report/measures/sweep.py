@@ -31,14 +31,17 @@ class Grid(NamedTuple):
 
 class Sweep(NamedTuple):
     points: Sequence[Point]
+    cut_short: str | None = None
+    """Why further points are missing."""
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(warning for point in self.points for warning in point.found.warnings))
+        found = (warning for point in self.points for warning in point.found.warnings)
+        return list(dict.fromkeys(filter(None, (*found, self.cut_short))))
 
     @property
     def exit_code(self) -> int:
-        codes = {point.found.exit_code for point in self.points}
+        codes = {point.found.exit_code for point in self.points} | {UNDECIDED if self.cut_short else OK}
         return next((code for code in (CONFLICT, FAILED, UNDECIDED) if code in codes), OK)
 
     def grids(self) -> list[Grid]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from rpnx.backends import registry
 from rpnx.ir.model import Marking, Model
@@ -16,7 +16,8 @@ from rpnx.verify.analysis.findings import Analysis, Evidence, Findings, why_open
 from rpnx.verify.analysis.questions import Questions
 from rpnx.verify.analysis.workflow import marking_of_sink
 from rpnx.verify.portfolio import choice
-from rpnx.verify.settings import Settings
+from rpnx.verify.results import OUT_OF_TIME
+from rpnx.verify.settings import OutOfBudget, Settings
 from rpnx.verify.traces.replay import replay
 
 _OF_CLASSES = ("classes", "dead_classes", "stalled_classes")
@@ -30,8 +31,18 @@ _LEAST_RECOUNT_SECONDS = 2.0
 def analyze(model: Model, final: tuple[Marking, ...], checkers: str | Iterable[str], settings: Settings) -> Analysis:
     """`settings.timeout` is for all questions together."""
     names = choice.named(checkers) or "auto"
-    settings = settings.within(settings.timeout)
     findings = Findings(model)
+    final = final or model.final or tuple(filter(None, [marking_of_sink(model.net)]))
+    try:
+        _inquire(findings, final, names, settings.within(settings.timeout))
+    except OutOfBudget:
+        questions = [f.name for f in fields(Analysis) if f.default is None]
+        findings.leave([each for each in (*questions, "bounds") if each not in findings.evidence], OUT_OF_TIME)
+    return findings.analysis(final)
+
+
+def _inquire(findings: Findings, final: tuple[Marking, ...], names: str | list[str], settings: Settings) -> None:
+    model = findings.model
     _note_cover(findings, covering.cover(model, covering.BRIEF))
     is_surveyed = findings.is_open("bounded") and _survey(findings, names, settings)
     if not is_surveyed and findings.is_open("bounds"):
@@ -41,9 +52,7 @@ def analyze(model: Model, final: tuple[Marking, ...], checkers: str | Iterable[s
         settings = settings.with_share(_INFINITE_SHARE)
         findings.leave((*_OF_STATES[:1], *_OF_CLASSES[:1]), "there are infinitely many")
         findings.leave((*_OF_STATES[1:], *_OF_CLASSES[1:], "configurations"), "there are infinitely many states")
-    final = final or model.final or tuple(filter(None, [marking_of_sink(model.net)]))
     Questions(findings, names, settings).ask(final)
-    return findings.analysis(final)
 
 
 def _note_cover(findings: Findings, cover: covering.Cover) -> None:

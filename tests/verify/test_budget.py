@@ -1,0 +1,86 @@
+"""A budget ends work that would go on for ever, and what is known by then is not lost."""
+
+import time
+from threading import Event
+
+import pytest
+
+import rpnx
+from rpnx.ir import semantics
+from rpnx.ir.trace import Path
+from rpnx.runners.command import Cancelled, Command
+from rpnx.runners.local import LocalRunner
+from rpnx.verify.obligations import obligation
+from rpnx.verify.portfolio import deadline, race, scheduling
+from rpnx.verify.results import Attempt
+from rpnx.verify.settings import Settings
+from rpnx.verify.traces.replay import replay
+from rpnx.verify.traces.shortening import shortened
+
+ENDLESS = rpnx.loads("rpnx: 1\nplaces: {a: 0}\ntransitions: {t: {arcs: -> a, rate: 1}}")
+NO_TIME = 1e-9
+
+
+def stuck(name, keys, seconds, memory, cancel, tell):
+    Event().wait()
+    yield
+
+
+def test_checkers_that_are_stuck_or_never_get_a_core_say_that_the_time_is_up(monkeypatch):
+    monkeypatch.setattr(scheduling, "cores", lambda: 1)
+    attempts = scheduling.run_all(["a", "b"], [0], stuck, Settings(timeout=1e6).within(0.05), Attempt)
+    assert [(attempt.checker, attempt.stop) for attempt in attempts[0]] == [("a", "timeout"), ("b", "timeout")]
+    assert attempts[0][1].reason == "the time limit was reached before it could start"
+
+
+def test_a_race_ends_at_the_deadline():
+    attempts = race.race([race.Entrant("a", [0, 1])], stuck, Settings(timeout=1e6).within(0.05), Attempt)
+    assert [[attempt.stop for attempt in found] for found in attempts.values()] == [["timeout"], ["timeout"]]
+
+
+def test_the_laps_before_the_deadline_are_kept(tmp_path, monkeypatch):
+    late, cancel = Event(), Event()
+    runner = deadline._TimedRunner(LocalRunner(), time.monotonic() + 1e6)
+    argv = "/bin/sh", "-c", "echo first; echo LAP; sleep 1000"
+    command = Command(argv, tmp_path, (1e6,), 2**30, "LAP", listener=lambda _: cancel.set())
+    with pytest.raises(Cancelled):
+        runner.run(command, cancel)
+    monkeypatch.setattr(deadline, "_Alarm", lambda *_: late)
+    command = Command(argv, tmp_path, (1e6,), 2**30, "LAP", listener=lambda said: "LAP" in said and late.set())
+    outcome = runner.run(command)
+    assert (outcome.stop, outcome.output, len(outcome.lap_ends)) == ("timeout", "first\nLAP\n", 1)
+
+
+@pytest.mark.parametrize("checkers", ["auto", "builtin"])
+def test_without_time_every_function_says_so(checkers):
+    limits = {"budget": NO_TIME, "checkers": checkers}
+    report, count = rpnx.check(ENDLESS, **limits), rpnx.states(ENDLESS, **limits)
+    measured = rpnx.measure(ENDLESS, mean="tokens(a)", **limits)
+    assert [run.stop for run in (*report.results[0].runs, *count.runs, *measured.results[0].runs)] == ["timeout"] * 3
+    assert (report.exit_code, count.exit_code, measured.exit_code) == (3, 3, 3)
+    assert "time limit" in rpnx.analyze(ENDLESS, **limits).evidence["live"].note
+
+
+def test_a_budget_lifts_the_default_timeout(monkeypatch):
+    monkeypatch.setattr("rpnx.verify.checking.check", lambda model, asked, checkers, settings: settings.timeout)
+    limits = {}, {"budget": 900}, {"budget": 900, "timeout": 5}
+    assert [rpnx.check(ENDLESS, **each) for each in limits] == [60, 900, 5]
+
+
+@pytest.mark.parametrize("checkers", ["auto", "builtin"])
+def test_each_result_is_announced_once(checkers):
+    heard = []
+    report = rpnx.check(
+        ENDLESS, reachable=["tokens(a) == 2", "tokens(a) == 3"], checkers=checkers, budget=900, on_result=heard.append
+    )
+    assert sorted(heard, key=lambda result: result.asked.title) == list(report.results)
+    assert {(result.verdict, result.runs[0].method) for result in heard} == {("holds", "search")}
+
+
+def test_shortening_stops_at_the_deadline():
+    model = rpnx.loads("rpnx: 1\nplaces: {a: 0}\ntransitions: {slow: -> a, quick: -> 3 a}")
+    asked = rpnx.parse_property(model, "invariant", "tokens(a) < 3")
+    slow = next(step for step in semantics.steps(model, model.initial) if step.name == "slow")
+    trace = replay(model, Path((slow,) * 3))
+    lengths = [len(shortened(model, obligation(asked, True), trace, 1, until).steps) for until in (0, float("inf"))]
+    assert lengths == [3, 1]
