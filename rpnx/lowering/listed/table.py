@@ -31,7 +31,7 @@ class Row(NamedTuple):
 
     @property
     def is_plain(self) -> bool:
-        return self.condition == f.TRUE and not self.assigns
+        return not self.assigns and (self.condition is f.TRUE or self.condition == f.TRUE)
 
     @property
     def entangled(self) -> set[int]:
@@ -40,10 +40,11 @@ class Row(NamedTuple):
         return variables_in(self.condition).union(read, (variable for variable, _ in self.assigns))
 
     def is_possible(self, values: Sequence[int]) -> bool:
-        return (
-            all(values[variable] >= least for variable, least in self.least.items())
-            and all(values[variable] <= most for variable, most in self.most.items())
-            and f.truth(self.condition, lambda atom: isinstance(atom, Constraint) and atom.at(values))
+        for variable, least in self.least.items():
+            if values[variable] < least:
+                return False
+        return all(values[variable] <= most for variable, most in self.most.items()) and f.truth(
+            self.condition, lambda atom: isinstance(atom, Constraint) and atom.at(values)
         )
 
     def take(self, values: list[int]) -> None:
@@ -68,9 +69,19 @@ class StepTable:
     def has_cut_off(self) -> bool:
         return any(isinstance(row.origins[-1], Overflow) for row in self.rows)
 
+    def is_deadlock(self, values: Sequence[int]) -> bool:
+        return not any(row.is_possible(values) for row in self.rows)
+
+    def values_after(self, numbers: Iterable[int]) -> list[int]:
+        """Where the rows of these numbers lead from the initial state."""
+        values = list(self.initial)
+        for number in numbers:
+            self.rows[number].take(values)
+        return values
+
     def holds(self, formula: f.Formula, values: Sequence[int]) -> bool:
         def atom_holds(atom: f.Atom) -> bool:
-            return atom.at(values) if isinstance(atom, Constraint) else any(r.is_possible(values) for r in self.rows)
+            return atom.at(values) if isinstance(atom, Constraint) else not self.is_deadlock(values)
 
         return f.truth(formula, atom_holds)
 

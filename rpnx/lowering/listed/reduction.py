@@ -1,0 +1,119 @@
+"""Structural reduction: a smaller step table with the same verdicts, whose paths are paths of the first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from rpnx.ir import formula as f
+from rpnx.ir.trace import Path
+from rpnx.lowering.algebra import compare, plus, substituted, variables_in
+from rpnx.lowering.listed import pruning
+from rpnx.lowering.listed.draft import Draft, Entry
+from rpnx.lowering.listed.fusion import Fusion, Kept
+from rpnx.lowering.listed.table import Row, StepTable
+from rpnx.lowering.system import Constraint, Linear
+
+_LEAST_GAIN = 0.02
+"""A round that takes away a smaller share of the table is the last."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReducedTable(StepTable):
+    first: StepTable = field(repr=False)
+    variables: tuple[int, ...]
+    """Each one's number in the first table."""
+    sources: tuple[tuple[int, ...], ...]
+    """For each row, those of the first table that it takes."""
+    postponed: tuple[int, ...]
+
+    def path(self, stem: Iterable[int], loop: Iterable[int] = ()) -> Path:
+        stem = list(stem)
+        before, repeated = ([source for number in part for source in self.sources[number]] for part in (stem, loop))
+        if self.postponed and not repeated and self.is_deadlock(self.values_after(stem)):
+            before += self._left_over(self.first.values_after(before))
+        return self.first.path(before, repeated)
+
+    def _left_over(self, values: list[int]) -> list[int]:
+        taken: list[int] = []
+        before = -1
+        while before < (before := len(taken)):
+            for number in self.postponed:
+                if (row := self.first.rows[number]).is_possible(values):
+                    row.take(values)
+                    taken.append(number)
+        return taken
+
+
+def reduced(table: StepTable, logics: Sequence[str]) -> ReducedTable:
+    """`logics` has one for each formula: `invariant`, `ltl` or `ctl`."""
+    live, written = pruning.live_rows(table)
+    settle = _Substitution(lambda v: plus(v) if v in written else Linear((), table.initial[v]))
+    formulas = [settle.formula(formula) for formula in table.formulas]
+    kept = max(map(_kept_for, logics, formulas), default=Kept.REACHABILITY)
+    entries = (Entry(settle.unplain(table.rows[number]), (number,)) for number in live)
+    draft = Draft(dict(enumerate(table.initial)), entries, set().union(*map(variables_in, formulas)))
+    for variable in draft.initial.keys() - written:
+        draft.forget(variable)
+    fusion = Fusion(draft, kept)
+    size = float("inf")
+    while size * (1 - _LEAST_GAIN) > (size := len(draft.entries) + len(draft.initial)):
+        if kept == Kept.REACHABILITY:
+            pruning.drop_useless_rows(draft)
+        if "ltl" not in logics:
+            pruning.drop_unread_variables(draft)
+        pruning.drop_twin_variables(draft)
+        for place in list(draft.initial) if kept < Kept.STEPS else ():
+            fusion.fuse_at(place)
+        pruning.drop_twin_rows(draft)
+    return _finished(table, draft, formulas, fusion.postponed if kept > Kept.REACHABILITY else [])
+
+
+def _kept_for(logic: str, formula: f.Formula) -> Kept:
+    if logic == "invariant" and formula == f.Enabled():
+        return Kept.PATHS
+    if any(isinstance(part, f.Next | f.Enabled) for part in f.subformulas(formula)):
+        return Kept.STEPS
+    return {"invariant": Kept.REACHABILITY, "ltl": Kept.PATHS, "ctl": Kept.BRANCHING}[logic]
+
+
+def _finished(first: StepTable, draft: Draft, formulas: list[f.Formula], postponed: list[int]) -> ReducedTable:
+    numbers = {old: new for new, old in enumerate(draft.initial)}
+    renumber = _Substitution(lambda variable: plus(numbers[variable]))
+    entries = sorted(draft.entries.values(), key=lambda entry: entry.sources)
+    rows = []
+    for row, _ in entries:
+        least, most, adds = ({numbers[variable]: n for variable, n in part.items()} for part in row[1:4])
+        rows.append(renumber.unplain(Row(row.origins, least, most, adds, row.condition, row.assigns)))
+    return ReducedTable(
+        tuple(draft.initial.values()),
+        tuple(rows),
+        tuple(map(renumber.formula, formulas)),
+        tuple(first.ceilings[variable] for variable in numbers) if first.ceilings else (),
+        first=first,
+        variables=tuple(numbers),
+        sources=tuple(entry.sources for entry in entries),
+        postponed=tuple(dict.fromkeys(postponed)),
+    )
+
+
+class _Substitution:
+    def __init__(self, value: Callable[[int], Linear]) -> None:
+        self._value = value
+        self._atom = cache(self._atom_anew)
+
+    def _atom_anew(self, atom: f.Atom) -> f.Formula:
+        if not isinstance(atom, Constraint):
+            return atom
+        return compare(substituted(Linear(atom.terms), self._value), atom.relation, atom.constant)
+
+    def formula(self, formula: f.Formula) -> f.Formula:
+        return f.replace_atoms(formula, self._atom)
+
+    def unplain(self, row: Row) -> Row:
+        """With its condition and assignments rewritten. What it assigns to stays a variable."""
+        if row.is_plain:
+            return row
+        assigns = tuple((self._value(n).terms[0][0], substituted(value, self._value)) for n, value in row.assigns)
+        return row._replace(condition=self.formula(row.condition), assigns=assigns)
