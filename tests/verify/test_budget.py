@@ -8,6 +8,7 @@ import pytest
 import rpnx
 from rpnx.ir import semantics
 from rpnx.ir.trace import Path
+from rpnx.report.page import report_fragment
 from rpnx.runners.command import Cancelled, Command
 from rpnx.runners.local import LocalRunner
 from rpnx.verify.obligations import obligation
@@ -75,6 +76,10 @@ def test_each_result_is_announced_once(checkers):
     )
     assert sorted(heard, key=lambda result: result.asked.title) == list(report.results)
     assert {(result.verdict, result.runs[0].method) for result in heard} == {("holds", "search")}
+
+
+def test_the_page_says_how_a_verdict_was_reached():
+    assert "s (search)" in str(report_fragment(rpnx.check(ENDLESS, invariant="true")))
 
 
 def test_shortening_stops_at_the_deadline():

@@ -69,7 +69,8 @@ def race(
                 job, key, attempt = done
                 if key in open_:
                     attempts[key].append(attempt)
-                    hear(key, [attempt], attempt.stop in CONCLUSIVE)
+                    is_final = attempt.stop in CONCLUSIVE
+                    hear(key, [attempt] if is_final else attempts[key], is_final)
                 if attempt.stop in CONCLUSIVE:
                     open_.discard(key)
                     crew.announce(f"{len(attempts) - len(open_)} of {len(attempts)} answered")

@@ -42,9 +42,11 @@ class Verdicts:
         return self._results[key]
 
     def interrupt(self) -> None:
-        """Announce the verdicts that still wait for another checker, or for a shorter trace."""
+        """Announce the verdicts that wait for another checker or a shorter trace, and what the deadline has ended."""
         for key, runs in self._heard.items():
-            if key not in self._results and (result := self._as_found(key, runs)).verdict != "unknown":
+            result = self._as_found(key, runs)
+            is_late = not self._settings.seconds_left() and any(run.stop == "timeout" for run in runs)
+            if key not in self._results and (result.verdict != "unknown" or is_late):
                 self._announce(key, result)
 
     def _as_found(self, key: int, runs: Sequence[Run]) -> Result:
