@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
 from rpnx.ir.budget import Spend
+from rpnx.ir.enabling import ever_enabled
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, State, Step, Wiring
@@ -70,15 +72,50 @@ def starved(model: Model, trace: Trace, spend: Spend | None = None) -> list[Star
     steps = trace.steps[trace.loop :]
     taken = {action_of(model, step) for step in steps}
     deleted = {place for step in steps for place in deleted_by(model, step)}
-    possible = [
-        dict.fromkeys(possible_actions(model, state, spend)) for state in dict.fromkeys(trace.states[trace.loop :])
-    ]
+    possible = list(_possible_by_stretch(model, trace.states[trace.loop :], steps, spend))
     found = [
-        Starved(action, "weak" if all(action in actions for actions in possible) else "strong")
+        Starved(action, "weak" if all(actions.get(action) for actions in possible) else "strong")
         for action in dict.fromkeys(action for actions in possible for action in actions)
         if action not in taken and (isinstance(action, str) or deleted.isdisjoint(arc.place for arc in action.arcs))
     ]
     return sorted(found, key=lambda each: (each.strength != "weak", isinstance(each.action, str)))
+
+
+def _possible_by_stretch(
+    model: Model, states: Sequence[State], steps: Sequence[Step], spend: Spend | None
+) -> Iterator[dict[Action, bool]]:
+    """For each stretch of a run, the actions that are possible in it, each with whether it is so throughout."""
+    seen: set[State] = set()
+    for first, last in _stretches(model, states, steps):
+        if first == last:
+            if states[first] not in seen:
+                seen.add(states[first])
+                yield dict.fromkeys(possible_actions(model, states[first], spend), True)
+            continue
+        stretch = states[first : last + 1]
+        fired = [step.transition for step in steps[first:last] if isinstance(step, Firing)]
+        actions: dict[Action, bool] = {
+            value.wiring: always for value, always in ever_enabled(model, stretch, fired).items()
+        }
+        distinct = dict.fromkeys(stretch if model.rules else ())
+        states_with = Counter(
+            origin
+            for state in distinct
+            for origin in dict.fromkeys(
+                rule.origin for rule in model.rules if next(semantics.applications(model, state, rule, spend), None)
+            )
+        )
+        yield actions | {origin: count == len(distinct) for origin, count in states_with.items()}
+
+
+def _stretches(model: Model, states: Sequence[State], steps: Sequence[Step]) -> Iterator[tuple[int, int]]:
+    """The first and last state of each run of firings in one structure. Under priorities each state stands alone."""
+    first = 0
+    for n, step in enumerate(steps):
+        if model.has_priorities or not isinstance(step, Firing) or states[n].structure is not states[n + 1].structure:
+            yield first, n
+            first = n + 1
+    yield first, len(steps)
 
 
 def unfair_to(model: Model, fair: Sequence[f.Fairness], trace: Trace, spend: Spend | None = None) -> Starved | None:

@@ -9,11 +9,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from rpnx.ir.allocation import collector_paused
 from rpnx.ir.errors import InputError
 from rpnx.ir.formula import Matched, Property, Selection
 from rpnx.ir.measures import Measure
 from rpnx.ir.net import Arc, Net, Place, Transition, kind_of, label_number
 from rpnx.ir.rule import Rule
+from rpnx.ir.selections import Selections
 from rpnx.ir.state import PlaceId, State, Structure, TransitionValue, Wiring, value_of
 
 CapacityRule = Literal["before", "after"]
@@ -98,6 +100,9 @@ class Model:
             if id_ not in self.net.place:
                 raise InputError(f"the final marking has the missing place {id_!r}")
 
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in vars(self).items() if key != "_selected"}
+
     @cached_property
     def rule(self) -> dict[str, Rule]:
         """The rules by name."""
@@ -174,6 +179,7 @@ class Model:
         return Naming(pools, initial, created)
 
     @cached_property
+    @collector_paused()
     def initial(self) -> State:
         ids = self.naming.initial
         marking = {ids[place.id]: place.tokens for place in self.net.places}
@@ -230,13 +236,22 @@ class Model:
             or any(self.shape(transition) == wiring for transition in selection.ids)
         )
 
+    def selected(self, structure: Structure) -> Selections:
+        """The same as these tests, for all nodes at once. Only the last structure's is kept: firings stay in one."""
+        last: Selections | None = vars(self).get("_selected")
+        if last is None or last.structure is not structure:
+            last = vars(self)["_selected"] = Selections(self, structure)
+        return last
+
     def shape(self, transition: str) -> Wiring:
         """The name and arcs that the id of an initial transition stands for."""
+        if transition not in self._shapes:
+            self._shapes[transition] = value_of(self.net.transition[transition], self.naming.initial).wiring
         return self._shapes[transition]
 
     @cached_property
     def _shapes(self) -> dict[str, Wiring]:
-        return {t.id: value_of(t, self.naming.initial).wiring for t in self.net.transitions}
+        return {}
 
     def place_title(self, place: PlaceId) -> str:
         """How users see a live place: `Queue`, `A#3` where names repeat, and `Idle[2]` for the second of a pool."""

@@ -96,19 +96,21 @@ class Transition:
             )
 
     def _merged(self, arcs: Iterable[Arc]) -> tuple[Arc, ...]:
-        weights: dict[tuple[str, ArcKind], int] = {}
-        for place, kind, weight in arcs:
+        merged: dict[tuple[str, ArcKind], Arc] = {}
+        for arc in arcs:
+            place, kind, weight = arc
             if kind not in _PARALLEL_ARCS:
                 raise InputError(f"transition {self.name!r} has an arc of the unknown kind {kind!r}", self.location)
             if kind == "reset":
-                weight = 1
-            if weight < 1:
+                arc = Arc(place, kind, 1)
+            elif weight < 1:
                 raise InputError(
                     f"an arc of transition {self.name!r} has weight {weight}; the least is 1", self.location
                 )
-            earlier = weights.get((place, kind))
-            weights[place, kind] = weight if earlier is None else _PARALLEL_ARCS[kind](earlier, weight)
-        return tuple(Arc(place, kind, weight) for (place, kind), weight in sorted(weights.items()))
+            if earlier := merged.get((place, kind)):
+                arc = Arc(place, kind, _PARALLEL_ARCS[kind](earlier.weight, arc[2]))
+            merged[place, kind] = arc if type(arc) is Arc else Arc(*arc)
+        return tuple(sorted(merged.values()))
 
 
 @dataclass(frozen=True)
@@ -125,9 +127,10 @@ class Net:
             if node.id in seen:
                 raise InputError(f"two nodes have the id {node.id!r}", node.location)
             seen.add(node.id)
+        places = self.place
         for transition in self.transitions:
             for arc in transition.arcs:
-                if arc.place not in self.place:
+                if arc.place not in places:
                     raise InputError(
                         f"transition {transition.name!r} has an arc to the missing place {arc.place!r}",
                         transition.location,
@@ -142,6 +145,19 @@ class Net:
     def transition(self) -> dict[str, Transition]:
         """The transitions by id."""
         return {transition.id: transition for transition in self.transitions}
+
+    @cached_property
+    def slot(self) -> dict[str, int]:
+        """Where each place stands in `places`, by its id."""
+        return {place.id: slot for slot, place in enumerate(self.places)}
+
+    @cached_property
+    def slots_named(self) -> dict[str, list[int]]:
+        """The same by its name."""
+        named: dict[str, list[int]] = {}
+        for slot, place in enumerate(self.places):
+            named.setdefault(place.name, []).append(slot)
+        return named
 
     def with_transitions(self, anew: Callable[[Transition, Net], Transition]) -> Net:
         return Net(self.places, tuple(anew(transition, self) for transition in self.transitions))

@@ -201,10 +201,11 @@ def total(model: Model, state: State, terms: f.Sum, match: Mapping[str, PlaceId]
 def _amount(model: Model, state: State, term: f.Quantity | f.Matched, match: Mapping[str, PlaceId]) -> int:
     if isinstance(term, f.Matched):
         return state.tokens_on(match[term.place])
+    selected = model.selected(state.structure)
     if term.kind == "transitions":
-        return sum(n for value, n in state.structure.copies.items() if model.selects_transition(term.of, value))
-    selected = [tokens for place, tokens in state.marking().items() if model.selects_place(term.of, place)]
-    return sum(selected) if term.kind == "tokens" else len(selected)
+        return sum(state.structure.copies[value] for value in selected.transitions(term.of))
+    positions = selected.positions(term.of)
+    return sum(map(state.tokens.__getitem__, positions)) if term.kind == "tokens" else len(positions)
 
 
 def holds(
@@ -233,12 +234,9 @@ def holds(
             case f.Compare(left, relation, right):
                 return f.RELATIONS[relation](total(model, state, left, match), total(model, state, right, match))
             case f.Fireable(selection):
-                return any(
-                    (selection is None or model.selects_transition(selection, value))
-                    and is_enabled(model, state, value)
-                    and counts(value.priority)
-                    for value in state.structure.copies
-                )
+                structure = state.structure
+                values = structure.copies if selection is None else model.selected(structure).transitions(selection)
+                return any(is_enabled(model, state, value) and counts(value.priority) for value in values)
             case f.Applicable(rules):
                 return any(applies(model.rule[name]) and counts(model.rule[name].priority) for name in rules)
             case f.MatchedFireable(transitions):

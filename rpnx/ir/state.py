@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from rpnx.ir.net import ArcKind, Inscription, Renew, Transition
@@ -63,12 +65,16 @@ class Structure:
     def __init__(self, places: Iterable[PlaceId], copies: Mapping[TransitionValue, int]) -> None:
         self.places = tuple(sorted(places))
         self.copies = {value: count for value, count in sorted(copies.items()) if count}
-        self._hash = hash((self.places, tuple(self.copies.items())))
+        self._hash: int | None = None
 
     def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash((self.places, tuple(self.copies.items())))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
+        if other is self:
+            return True
         return isinstance(other, Structure) and self.places == other.places and self.copies == other.copies
 
     def __repr__(self) -> str:
@@ -91,6 +97,11 @@ class Structure:
             for place in {arc.place for arc in value.arcs}:
                 touching[place].append(value)
         return dict(touching)
+
+    @cached_property
+    def named(self) -> dict[str, list[TransitionValue]]:
+        """The transitions by name."""
+        return {name: list(values) for name, values in groupby(self.copies, itemgetter(0))}
 
 
 class State(NamedTuple):

@@ -143,6 +143,8 @@ def written(amount: Amount, title: Callable[[Role], str]) -> str:
 def number_text(value: Fraction | int) -> str:
     """Exactly: as a decimal if there is one, else as a quotient in parentheses."""
     numerator, denominator = value.as_integer_ratio()
+    if denominator == 1:
+        return str(numerator)
     places = next((n for n in range(denominator.bit_length()) if 10**n % denominator == 0), None)
     if places is None:
         return f"({numerator} / {denominator})"

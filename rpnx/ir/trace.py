@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from rpnx.ir import packing
 from rpnx.ir.bounds import Overflow
 from rpnx.ir.state import State, Step
 
@@ -28,3 +29,13 @@ class Trace(NamedTuple):
     """`steps[loop:]` repeats for ever: the last state is `states[loop]`."""
     deadlock: bool = False
     """The last state is known to have no step."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # In full, a long run on a large net is a hundred megabytes, and it has to leave the process that replayed it.
+        if len(self.states) != len(self.steps) + 1:
+            return Trace, tuple(self)
+        return _unpacked, (packing.pack(self.states, self.steps), self.loop, self.deadlock)
+
+
+def _unpacked(run: packing.Run, loop: int | None, deadlock: bool) -> Trace:
+    return Trace(*packing.unpack(run), loop, deadlock)

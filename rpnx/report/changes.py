@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from itertools import compress, count
+from operator import ne
 from typing import NamedTuple
 
 from rpnx.ir.model import Model
@@ -25,14 +26,24 @@ class Changes(NamedTuple):
         return moved, self.removed + gone, born + self.added
 
 
-def changes(model: Model, before: State, after: State) -> Changes:
+def changes(model: Model, before: State, after: State, step: Step | None = None) -> Changes:
+    """`step`, taken once or several times, leads from one state to the other. It only tells where to look."""
+    if (structure := before.structure) is after.structure:
+        if isinstance(step, Firing):
+            positions = sorted({structure.position[arc.place] for arc in step.transition.arcs})
+        else:
+            positions = list(compress(count(), map(ne, before.tokens, after.tokens)))
+        moved = ((structure.places[n], before.tokens[n], after.tokens[n]) for n in positions)
+        return Changes([(model.place_title(place), old, new) for place, old, new in moved if old != new], [], [])
     old, new = before.marking(), after.marking()
-    places = sorted(place for place in old.keys() | new.keys() if old.get(place) != new.get(place))
-    had, has = Counter(before.structure.copies), Counter(after.structure.copies)
+    places = sorted({place for place, _ in old.items() ^ new.items()})
+    had, has = before.structure.copies, after.structure.copies
+    differing = sorted({value for value, _ in had.items() ^ has.items()})
+    gains = [(model.transition_title(value), has.get(value, 0) - had.get(value, 0)) for value in differing]
     return Changes(
         [(model.place_title(place), old.get(place), new.get(place)) for place in places],
-        [model.transition_title(value) for value in (had - has).elements()],
-        [model.transition_title(value) for value in (has - had).elements()],
+        [title for title, gain in gains for _ in range(-gain)],
+        [title for title, gain in gains for _ in range(gain)],
     )
 
 

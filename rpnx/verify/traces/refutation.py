@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, repeat, zip_longest
 
 from rpnx.ir import formula as f
 from rpnx.ir import semantics
@@ -12,6 +13,7 @@ from rpnx.ir.model import Model
 from rpnx.ir.state import State, Step
 from rpnx.ir.step_atoms import is_true_of
 from rpnx.ir.trace import Trace
+from rpnx.ir.watching import Watch
 from rpnx.verify.obligations import Obligation
 from rpnx.verify.traces.replay import is_evident_deadlock
 
@@ -29,8 +31,9 @@ def always_part(formula: f.Formula) -> f.Formula | None:
 def refutation(model: Model, asked: Obligation, trace: Trace, spend: Spend | None = None) -> Trace | None:
     """The trace, less what it does not need, if it refutes the formula, fairly or not; else None."""
     if asked.logic == "invariant":
-        for length, state in enumerate(trace.states):
-            if not semantics.holds(model, state, asked.formula, spend=spend):
+        watch = Watch(model, asked.formula, spend)
+        for length, (state, step) in enumerate(zip_longest(trace.states, trace.steps)):
+            if not watch.holds(state, step):
                 deadlock = asked.formula == f.Enabled() or is_evident_deadlock(model, state)
                 return Trace(trace.states[: length + 1], trace.steps[:length], None, deadlock)
         return None
@@ -81,12 +84,11 @@ def _values(
 ) -> list[bool]:
     """The formula's truth in each state of a graph. For LTL each has one successor, and the first have these steps."""
 
-    def values(part: f.Formula, quantifier: Callable[[list[bool]], bool] = all) -> list[bool]:
+    def values(part: f.Formula, quantifier: Callable[[Iterable[bool]], bool] = all) -> list[bool]:
         if f.is_state_formula(part):
-            at_cut_off = holds_when_cut_off(part)
-            return [
-                at_cut_off if state is None else semantics.holds(model, state, part, spend=spend) for state in states
-            ]
+            at_cut_off, watch = holds_when_cut_off(part), Watch(model, part, spend)
+            hinted = zip(states, chain(steps, repeat(None)), strict=False)
+            return [at_cut_off if state is None else watch.holds(state, step) for state, step in hinted]
         if isinstance(part, f.StepAtom):
             return [n < len(steps) and is_true_of(model, part, steps[n]) for n in range(len(states))]
         if isinstance(part, f.Not):
@@ -104,7 +106,8 @@ def _values(
         while changed:
             changed = False
             for n in reversed(range(len(states))):
-                later = quantifier([result[after] for after in successors[n]]) if successors[n] else lasting
+                following = successors[n]
+                later = quantifier(map(result.__getitem__, following)) if following else lasting
                 now = right[n] and (left[n] or later) if lasting else right[n] or (left[n] and later)
                 changed, result[n] = changed or now != result[n], now
         return result

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from rpnx.ir import semantics
+from rpnx.ir.allocation import collector_paused
 from rpnx.ir.budget import Budget, Exhausted, Spend
 from rpnx.ir.errors import RpnxError
 from rpnx.ir.expansion import as_written
@@ -17,6 +18,7 @@ class ReplayError(RpnxError):
     """The path is not a run of the model."""
 
 
+@collector_paused()
 def replay(model: Model, path: Path, spend: Spend = lambda _: None) -> Trace:
     states, steps = [model.initial], []
     for number, hop in enumerate(path.hops, 1):
