@@ -7,10 +7,11 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from jinja2 import Environment
+    from jinja2.bccache import Bucket
 
 _LONGEST_STEM = 40
 _LONGEST_COMMENT = 300
@@ -47,15 +48,35 @@ def comment(text: str) -> str:
 
 @cache
 def _environment(package: str) -> Environment:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
+    from jinja2 import BytecodeCache, Environment, PackageLoader, StrictUndefined, __version__
+
+    from rpnx import prepared
+
+    options: dict[str, Any] = {
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+        "keep_trailing_newline": True,
+        "optimized": False,  # folding constants takes longer than it saves in one rendering
+    }
+
+    class Compiled(BytecodeCache):
+        """Jinja itself tells by a checksum that a template has been edited."""
+
+        def load_bytecode(self, bucket: Bucket) -> None:
+            if kept := prepared.fetch(self._recipe(bucket)):
+                bucket.bytecode_from_string(kept)
+
+        def dump_bytecode(self, bucket: Bucket) -> None:
+            prepared.store(self._recipe(bucket), bucket.bytecode_to_string())
+
+        def _recipe(self, bucket: Bucket) -> str:
+            return f"jinja {__version__} {options} {bucket.key}"
 
     environment = Environment(
         loader=PackageLoader(package, "templates"),
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        optimized=False,  # folding constants takes longer than it saves in one rendering
+        bytecode_cache=Compiled(),
+        **options,
     )
     environment.filters["comment"] = comment
     return environment

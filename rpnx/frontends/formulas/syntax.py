@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Container
 from functools import cache
+from io import BytesIO
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rpnx.frontends.formulas.lexer import KEYWORDS, PREDICATES, QUANTITIES, Lexeme, Lexer, Source
@@ -80,9 +81,18 @@ def _tree(rule: str, children: list[Any]) -> Any:
 
 @cache
 def _parser() -> Lark:
-    from lark import Lark
+    import lark
 
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic", start=["formula", "sum"], tree_class=_tree)
+    from rpnx import prepared
+
+    options: dict[str, Any] = {"parser": "lalr", "lexer": "basic", "start": ["formula", "sum"]}
+    recipe = f"lark {lark.__version__} {options} {_tree.__module__}.{_tree.__name__} {_GRAMMAR}"
+    if kept := prepared.fetch(recipe):
+        return lark.Lark.load(BytesIO(kept))
+    parser = lark.Lark(_GRAMMAR, tree_class=_tree, **options)
+    parser.save(saved := BytesIO())
+    prepared.store(recipe, saved.getvalue())
+    return parser
 
 
 def parse(
