@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from rpnx.frontends import other_formats
 from rpnx.frontends.warnings.notices import Notices
 from rpnx.frontends.warnings.pitfalls import with_warnings
+from rpnx.ir.allocation import collector_paused
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.model import CapacityRule, Given, Model, SurplusRule
 from rpnx.ir.priorities import without_priorities
@@ -62,6 +63,7 @@ def _is_model_file(file: Path) -> bool:
     return file.suffix.lower() in (".pnml", *_TEXT_SUFFIXES)
 
 
+@collector_paused()
 def load(
     paths: Sequence[str | Path],
     *,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +13,7 @@ from rpnx.frontends.reading.limits import MAX_DIGITS, MAX_FORMULA_DEPTH
 from rpnx.frontends.reading.xml_file import Element, XmlFile, excerpt, integer, local_name
 from rpnx.ir import formula as f
 from rpnx.ir import standard_questions
+from rpnx.ir.allocation import collector_paused
 from rpnx.ir.errors import InputError, Location, suggestion
 from rpnx.ir.model import Model
 
@@ -47,13 +49,13 @@ _PATH_OPERATORS = (f.Next, f.Globally, f.Finally, f.Until)
 _LOGIC = re.compile(r"(?<![a-z])([lc]tl)(?=cardinality|fireability|[^a-z]|$)")
 
 
+@collector_paused()
 def read_properties(path: Path, model: Model) -> tuple[f.Property, ...]:
     """The file's properties in its order, each named by its id."""
     file = XmlFile(path)
     file.require_root("property-set", "the contest's properties", {"pnml": "it is a model"})
-    lines = {element: line for event, element, line in file.events() if event == "start"}
-    reader = _FormulaReader(model, lambda element: Location(file.source, lines[element]))
-    root = next(iter(lines))
+    root = file.root()
+    reader = _FormulaReader(model, file.location)
     properties: dict[str, f.Property] = {}
     for number, element in enumerate(reader.children(root, "property"), 1):
         name = (element.findtext("{*}id") or "").strip() or f"{path.stem}-{number}"
@@ -68,12 +70,14 @@ def read_properties(path: Path, model: Model) -> tuple[f.Property, ...]:
             continue
         formula = reader.formula(top, depth=1)
         logics = _LOGIC.findall(name.lower()) or _LOGIC.findall(path.stem.lower())
-        kind, formula = _classified(formula, logics[-1] if logics else None, reader.location(element))
+        kind, formula = _classified(formula, logics[-1] if logics else None, partial(reader.error, element))
         properties[name] = f.Property(kind, formula, name=name)
     return tuple(properties.values())
 
 
-def _classified(formula: f.Formula, logic: str | None, location: Location) -> tuple[f.PropertyKind, f.Formula]:
+def _classified(
+    formula: f.Formula, logic: str | None, error: Callable[[str], InputError]
+) -> tuple[f.PropertyKind, f.Formula]:
     """By the formula's shape. `logic`, from the id or the file's name, decides where both LTL and CTL fit."""
     match formula:
         case f.ForAll(f.Globally(state)) if f.is_state_formula(state):
@@ -85,12 +89,12 @@ def _classified(formula: f.Formula, logic: str | None, location: Location) -> tu
     if _is_ctl(formula) and (logic == "ctl" or not is_ltl):
         return "ctl", formula
     if not is_ltl:
-        raise InputError("this formula is neither LTL nor CTL; CTL* is not supported", location)
+        raise error("this formula is neither LTL nor CTL; CTL* is not supported")
     if logic is None and isinstance(path, f.Next) and _is_ctl(formula):
         cause = (
             "`all-paths next` differs between LTL and CTL at a deadlock; put LTL or CTL in the id or the file's name"
         )
-        raise InputError(cause, location)
+        raise error(cause)
     return "ltl", path
 
 
@@ -109,7 +113,7 @@ def _tag(element: Element) -> str:
 
 class _FormulaReader:
     def __init__(self, model: Model, location: Callable[[Element], Location]) -> None:
-        self.location, self._model = location, model
+        self._location, self._model = location, model
         nets = model.source_nets
         self._ids = {"place": model.net.place.keys(), "transition": model.net.transition.keys()}
         self._names = {
@@ -118,7 +122,7 @@ class _FormulaReader:
         }
 
     def error(self, element: Element, cause: str) -> InputError:
-        return InputError(cause, self.location(element))
+        return InputError(cause, self._location(element))
 
     def operands(self, element: Element, count: int | None = None) -> list[Element]:
         """Exactly `count` children, or else at least one."""
@@ -126,13 +130,14 @@ class _FormulaReader:
         if found == 0 if count is None else found != count:
             needed = "at least 1" if count is None else count
             raise self.error(element, f"<{_tag(element)}> has {found} elements in it, and needs {needed}")
-        return list(element)
+        return element[:]
 
     def children(self, element: Element, tag: str) -> list[Element]:
-        for child in element:
-            if _tag(child) != tag:
-                raise self.error(child, f"<{_tag(element)}> holds <{tag}> elements, not <{_tag(child)}>")
-        return self.operands(element)
+        children = self.operands(element)
+        if any(local_name(str(found)) != tag for found in {child.tag for child in children}):
+            child = next(child for child in children if _tag(child) != tag)
+            raise self.error(child, f"<{_tag(element)}> holds <{tag}> elements, not <{_tag(child)}>")
+        return children
 
     def whole_question(self, element: Element) -> tuple[Literal["bound", "invariant", "ctl"], f.Formula] | None:
         """An upper bound or a global property, which cannot be part of a formula."""
@@ -196,7 +201,10 @@ class _FormulaReader:
         tag = self._checked_tag(element, depth)
         if tag == "integer-constant":
             self.operands(element, 0)
-            return f.Sum((), integer(element.text or "", "the constant", self.location(element)))
+            try:
+                return f.Sum((), integer(element.text or "", "the constant"))
+            except InputError as error:
+                raise self.error(element, error.cause) from None
         if tag == "tokens-count":
             return self._tokens(element)
         if tag not in ("integer-sum", "integer-difference", "integer-product"):
@@ -221,19 +229,19 @@ class _FormulaReader:
         return f.Sum(tuple((n, f.Quantity("tokens", self._selection("place", ps))) for n, ps in by_repeats.items()))
 
     def _nodes(self, element: Element, kind: Literal["place", "transition"]) -> Counter[str]:
-        nodes: Counter[str] = Counter()
-        for child in self.children(element, kind):
-            node = (child.text or "").strip()
-            if node not in self._ids[kind] and node not in self._names[kind]:
-                hint = suggestion(node[:100], [*self._ids[kind], *self._names[kind]])
-                raise self.error(child, f"the model has no {kind} {excerpt(node)}{hint}")
-            nodes[node] += 1
-        return nodes
+        children = self.children(element, kind)
+        listed = [(child.text or "").strip() for child in children]
+        ids, names = self._ids[kind], self._names[kind]
+        for node in listed:
+            if node not in ids and node not in names:
+                hint = suggestion(node[:100], [*ids, *names])
+                raise self.error(children[listed.index(node)], f"the model has no {kind} {excerpt(node)}{hint}")
+        return Counter(listed)
 
     def _selection(self, kind: Literal["place", "transition"], nodes: list[str]) -> f.Selection:
         """The contest means ids. Names serve where no id fits, as for the nodes that rules create."""
         ids = self._ids[kind]
-        return f.Selection(tuple(n for n in nodes if n not in ids), tuple(n for n in nodes if n in ids))
+        return f.Selection(tuple([n for n in nodes if n not in ids]), tuple([n for n in nodes if n in ids]))
 
 
 def _scaled(total: f.Sum, factor: int) -> f.Sum:

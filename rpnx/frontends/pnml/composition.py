@@ -50,7 +50,7 @@ def _joined(document: Document, notices: Notices) -> Drawing:
     ]
     shared_ids = {node.id for node in shared}
     used = set()
-    whole = Drawing(Record("net", document.root.location))
+    whole = Drawing(Record("net", document.root.source, document.root.line))
     for component in document.drawings:
         if component.net.labels.get(dialects.COMPONENT_SWITCH, "").lower() in dialects.FALSE:
             notices.add("a component that is switched off is left out", str(component.net), component.net.location)

@@ -16,8 +16,11 @@ from rpnx.ir.errors import InputError, Location
 
 _NODES = ("place", "transition", *dialects.REFERENCES)
 _TAGS = frozenset({"pnml", *dialects.CONTAINERS, *_NODES, *dialects.SHARED_NODES, *dialects.ARC_ELEMENTS})
+_HOLDERS = frozenset({"pnml", dialects.MODULE, *dialects.CONTAINERS})
 _STRUCTURE = frozenset(tag.lower() for tag in _TAGS)
 _OF_RATES = (dialects.RATE, dialects.RATE_PARAMETER, dialects.INFINITE_SERVER)
+_NAMES = (extension.NAME, *dialects.NAME)
+_READ_AS_TEXT = {tag: known - dialects.HARMLESS - _STRUCTURE for tag, known in dialects.KNOWN.items()}
 _CONTENT = ("text", "value")
 _DECORATION = ("graphics", "toolspecific")
 
@@ -27,7 +30,8 @@ class Record:
     """An element with the text of its labels, named as in `dialects`."""
 
     tag: str
-    location: Location
+    source: str
+    line: int | None
     labels: dict[str, str] = field(default_factory=dict)
     position: tuple[float, float] | None = None
     colour: tuple[int, int, int] | None = None
@@ -35,12 +39,16 @@ class Record:
     """Of a net, its final markings: the text for each place's id. Of a place, the same for itself."""
 
     @property
+    def location(self) -> Location:
+        return Location(self.source, self.line)
+
+    @property
     def id(self) -> str:
         return self.labels.get("id", "")
 
     @property
     def name(self) -> str:
-        for spelling in (extension.NAME, *dialects.NAME):
+        for spelling in _NAMES:
             if name := self.labels.get(spelling):
                 return name
         return ""
@@ -84,12 +92,20 @@ def read_document(path: Path, notices: Notices) -> Document:
     if file.root_tag != "pnml" and (cause := other_formats.refusal(path, file.text)):
         raise file.error(cause, file.root_line)
     file.require_root("pnml", "PNML", dialects.OTHER_ROOTS)
-    top = Drawing(Record("pnml", Location(file.source, file.root_line)))
+    top = Drawing(Record("pnml", file.source, file.root_line))
     containers: dict[Element | None, tuple[Record, Drawing]] = {}
     seen: set[str] = set()
     modules: list[Record] = []
-    for event, element, line in file.events((*_TAGS, dialects.MODULE)):
+    tags = (*_TAGS, dialects.MODULE)
+    lines, open_lines = file.start_lines(tags), []
+    for event, element in file.events(tags):
         tag = local_name(str(element.tag))
+        if event == "start":
+            open_lines.append(line := next(lines))
+            if tag not in _HOLDERS:
+                continue
+        else:
+            line = open_lines.pop()
         parent = element.getparent()
         if parent is not None and parent not in containers:
             continue  # such as a <place> in a final marking, or in a tool's own data
@@ -99,22 +115,25 @@ def read_document(path: Path, notices: Notices) -> Document:
             if parent is None:
                 containers[element] = (top.net, top)
             elif tag == dialects.MODULE:
-                modules.append(Record(tag, Location(file.source, line)))
+                modules.append(Record(tag, file.source, line))
                 containers[element] = (modules[-1], top)
             elif tag in dialects.CONTAINERS:
-                containers[element] = _opened(Record(tag, Location(file.source, line)), *containers[parent])
+                containers[element] = _opened(Record(tag, file.source, line), *containers[parent])
             continue
         if element in containers:
             record = containers.pop(element)[0]
-            _refuse_hidden_nodes(record, element)
+            children = [child for child in element if local_name(str(child.tag)) not in _TAGS]
+            _refuse_hidden_nodes(record, children)
         else:
-            record, drawing = Record(tag, Location(file.source, line)), containers[parent][1]
+            record, drawing = Record(tag, file.source, line, {}), containers[parent][1]
             if tag == "pnml" or (drawing is top) != (tag in dialects.SHARED_NODES):
                 raise record.error("is out of place: nodes and arcs belong in a <net>")
             (drawing.arcs if tag in dialects.ARC_ELEMENTS else drawing.nodes).append(record)
-        _read_labels(record, element)
+            # In lxml, a slice is quicker than an iterator. A tag with an undeclared prefix is the parser's to refuse.
+            children = element[:] if tag in _TAGS else []
+        _read_labels(record, element, children)
         seen.update(record.labels)
-        element.clear(keep_tail=True)
+        element.clear(True)  # all but its tail
     is_reconnet = top.net.labels.get("type", "").lower() in dialects.RECONNET_ROOT_TYPES
     is_reconnet |= not seen.isdisjoint(dialects.RECONNET_LABELS)
     return Document(top.net, [drawing for _, drawing in top.subnets], top.nodes, is_reconnet, modules)
@@ -128,13 +147,13 @@ def _opened(container: Record, parent: Record, drawing: Drawing) -> tuple[Record
     return container, inner
 
 
-def _refuse_hidden_nodes(container: Record, element: Element) -> None:
+def _refuse_hidden_nodes(container: Record, children: list[Element]) -> None:
     """An unknown element that holds nodes, or is an arc, cannot be left out with just a warning."""
-    for child in element:
+    for child in children:
         tag = local_name(str(child.tag))
         if tag == dialects.MODULE_INSTANCE:
             raise container.error("has an <instance> of a module, which is not supported; save it as one flat net")
-        if tag not in _TAGS and tag.lower() not in dialects.HARMLESS:
+        if tag.lower() not in dialects.HARMLESS:
             holds_nodes = any(_label(str(inner.tag)) in _STRUCTURE for inner in child.iter())
             if holds_nodes or "source" in child.attrib:
                 raise container.error(f"has nodes or arcs in <{tag}>, which is not supported")
@@ -145,20 +164,22 @@ def _label(tag: str) -> str:
     return local_name(tag).lower()
 
 
-def _read_labels(record: Record, element: Element) -> None:
+def _read_labels(record: Record, element: Element, children: list[Element]) -> None:
     labels = record.labels
     for attribute, value in _attributes(record, element):
         labels[_label(attribute)] = value.strip()
-    for child in element:
+    for child in children:
         label = _label(str(child.tag))
-        if label == "graphics":
+        if label in _READ_AS_TEXT[record.tag]:
+            _add(record, label, _text(child))
+        elif label == "graphics":
             _read_graphics(record, child)
         elif label == "toolspecific":
             _read_toolspecific(record, child)
         elif label in dialects.FINAL_MARKINGS:
             record.final += _final_markings(record, child)
         elif label in _STRUCTURE:
-            if record.tag not in ("pnml", dialects.MODULE, *dialects.CONTAINERS):
+            if record.tag not in _HOLDERS:
                 raise record.error(f"has a <{label}> inside it")
         elif label in _OF_RATES:
             labels[label] = _text(child)
@@ -215,11 +236,11 @@ def _text(label: Element) -> str:
     Markup in its place comes out as `<tag>`, so that it is never taken for an empty label.
     """
     texts = []
-    for child in label:
+    for child in label[:]:
         if _label(str(child.tag)) in _CONTENT and not len(child):
             texts.append((child.text or "").strip())
-        if child.tail and not child.tail.isspace():
-            texts.append(child.tail.strip())
+        if (tail := child.tail) and not tail.isspace():
+            texts.append(tail.strip())
     if text := " ".join(texts) or label.get("value", "").strip() or (label.text or "").strip():
         return text
     if not (markup := _markup(label)):
@@ -253,7 +274,7 @@ def _tool_label(tag: str) -> str:
 
 def _read_graphics(record: Record, graphics: Element) -> None:
     """A picture that makes no sense is no reason to refuse a net."""
-    for child in graphics:
+    for child in graphics[:]:
         tag = _label(str(child.tag))
         if tag == "position":
             record.position = _position(child.get("x"), child.get("y"))

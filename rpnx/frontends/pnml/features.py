@@ -15,7 +15,8 @@ def review(drawing: Drawing, notices: Notices, reads_priorities: bool) -> None:
     for label, text in drawing.net.labels.items():
         if dialects.NET_TYPE_LABEL.fullmatch(label) and dialects.HIGH_LEVEL_NET_TYPE.search(text):
             raise drawing.net.error(f"has the {label} {excerpt(text.rpartition('/')[2])}; {dialects.NOT_COLOURED}")
-    records = (drawing.net, *drawing.pages, *drawing.nodes, *drawing.arcs)
+    every = (drawing.net, *drawing.pages, *drawing.nodes, *drawing.arcs)
+    records = [record for record in every if not dialects.KNOWN[record.tag].issuperset(record.labels)]
     for record in records:
         if not dialects.COLOURED_LABELS.isdisjoint(record.labels):
             label = min(dialects.COLOURED_LABELS.intersection(record.labels))

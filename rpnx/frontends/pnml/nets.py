@@ -18,6 +18,7 @@ from rpnx.ir.net import Arc, ArcKind, Net, Place, Renew, Transition
 Value = TypeVar("Value")
 
 _TIMING_LABELS = frozenset((dialects.RATE, dialects.RATE_PARAMETER, dialects.DISTRIBUTION, *extension.TIMINGS.values()))
+_WEIGHT_LABELS = frozenset((dialects.INSCRIPTION, *dialects.WEIGHT))
 _TERM = re.compile(r"[<(\[{`'\"]|^[^\W\d]")
 """Found in a marking or inscription that is a term, as opposed to a number that is written badly."""
 
@@ -28,7 +29,7 @@ def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices, ignore_prio
     ranks = {} if ignore_priorities else priorities.read_priorities(drawing)
     nodes = _nodes_by_id(drawing.nodes)
     reader = _LabelReader(drawing.net, is_reconnet, notices)
-    places = [reader.place(node) for node in drawing.nodes if node.tag == "place"]
+    places = {node: reader.place(node) for node in drawing.nodes if node.tag == "place"}
     arcs: dict[Record, list[Arc]] = {node: [] for node in drawing.nodes if node.tag == "transition"}
     for arc in drawing.arcs:
         source, target = _end(arc, "source", nodes), _end(arc, "target", nodes)
@@ -36,20 +37,22 @@ def build_net(drawing: Drawing, is_reconnet: bool, notices: Notices, ignore_prio
             raise arc.error(f"joins two {source.tag}s, {excerpt(source.id)} and {excerpt(target.id)}")
         place, transition = (source, target) if source.tag == "place" else (target, source)
         for kind in _special_kinds(arc) or ("input" if place is source else "output",):
-            arcs[transition].append(Arc(_id(place), kind, 1 if kind == "reset" else reader.weight(arc)))
+            arcs[transition].append(Arc(places[place].id, kind, 1 if kind == "reset" else reader.weight(arc)))
     transitions = {node: _transition(node, own, ranks.get(node, 0)) for node, own in arcs.items()}
     if timed := [node for node in arcs if not _TIMING_LABELS.isdisjoint(node.labels)]:
         from rpnx.frontends.pnml.rates import RateReader
 
-        rates = RateReader(drawing, {place.id: place for place in places})
+        rates = RateReader(drawing, {place.id: place for place in places.values()})
         transitions |= {
             node: replace(transitions[node], timing=rates.timing(node, transitions[node])) for node in timed
         }
-    return Net(tuple(places), tuple(transitions.values()))
+    return Net(tuple(places.values()), tuple(transitions.values()))
 
 
 def final_markings(drawing: Drawing, net: Net, notices: Notices) -> tuple[Marking, ...]:
     """Tools write an empty one where none is set. One that makes no sense is no reason to refuse the net."""
+    if not any(record.final for record in (drawing.net, *drawing.pages, *drawing.nodes)):
+        return ()
     ids = {node.id: _id(node) for node in drawing.nodes if _id(node) in net.place}
     on_places = {place: text for node in drawing.nodes for own in node.final for place, text in own.items()}
     markings = []
@@ -72,9 +75,9 @@ def _nodes_by_id(records: list[Record]) -> dict[str, Record]:
     """The id of a reference node leads to the place or transition at the end of its chain."""
     nodes: dict[str, Record] = {}
     for node in records:
-        if not node.id:
+        if not (id_ := node.id):
             raise node.error("has no id")
-        if (first := nodes.setdefault(node.id, node)) is not node:
+        if (first := nodes.setdefault(id_, node)) is not node:
             raise node.error(f"has the same id as the {first.tag} on line {first.location.line}")
     for reference in records:
         if reference.tag not in dialects.REFERENCES:
@@ -154,7 +157,12 @@ class _LabelReader:
         return Place(_id(node), node.name, tokens, capacity, node.position, node.colour, node.location)
 
     def weight(self, arc: Record) -> int:
-        weights = [self._count(arc, "weight", arc.labels[label]) for label in dialects.WEIGHT if arc.labels.get(label)]
+        if _WEIGHT_LABELS.isdisjoint(arc.labels):
+            return 1
+        weights = []
+        for label in dialects.WEIGHT:
+            if text := arc.labels.get(label):
+                weights.append(self._count(arc, "weight", text))
         inscription = arc.labels.get(dialects.INSCRIPTION, "")
         interval = dialects.TIME_INTERVAL.fullmatch(inscription)
         if self._is_reconnet:

@@ -1,10 +1,12 @@
-"""XML as a stream of located elements, with no entity expansion and no access to other files or the network."""
+"""XML as a stream of elements and their lines, with no entity expansion and no access to other files or the network."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import accumulate, chain, islice, pairwise, repeat, starmap
+from operator import attrgetter
 from pathlib import Path
 from typing import TypeAlias
 
@@ -55,45 +57,53 @@ class XmlFile:
             cause += f"; {hints[self.root_tag]}" if self.root_tag in hints else ""
         raise self.error(f"this file cannot be read as {what}: {cause}", self.root_line)
 
-    def events(self, tags: Collection[str] = ()) -> Iterator[tuple[str, Element, int]]:
-        """`start` and `end` of each element (of these tags, in any namespace), with the line on which it starts.
+    def events(self, tags: Collection[str]) -> Iterator[tuple[str, Element]]:
+        """`start` and `end` of each element of these tags, in any namespace.
 
         An element is complete at its `end`. A caller that then clears it keeps the tree small.
         """
+        return chain.from_iterable(self._events_by_chunk(tags))
+
+    def root(self) -> Element:
+        """The whole tree, once `require_root` has passed."""
+        (_, root), *_ = self.events([self.root_tag or "*"])
+        return root
+
+    def start_lines(self, tags: Collection[str] = ()) -> Iterator[int]:
+        """The line on which each element (of these tags) starts, in the file's order.
+
+        libxml2 keeps an element's line in 16 bits and guesses beyond, so the start tags are counted here.
+        """
+        names = "|".join(map(re.escape, tags)) or r"[^\s<>/!?]++"
+        markup = re.compile(rf"<(?!/)(?:!--.*?-->|\?.*?\?>|!\[CDATA\[.*?]]>|{_PREFIX}({names})[\s/>])", re.DOTALL)
+        starts = map(re.Match.start, filter(attrgetter("lastindex"), markup.finditer(self.text, self._start)))
+        gaps = starmap(partial(self.text.count, "\n"), pairwise(chain([self._start], starts)))
+        return chain(islice(accumulate(gaps, initial=self.root_line), 1, None), repeat(self.root_line))
+
+    def location(self, element: Element) -> Location:
+        """Of an element in the whole tree. It takes a pass over the file, so it is for errors."""
+        lines = zip(element.getroottree().iter(), self.start_lines(), strict=False)
+        return Location(self.source, next(line for other, line in lines if other is element))
+
+    def _events_by_chunk(self, tags: Collection[str]) -> Iterator[Iterator[tuple[str, Element]]]:
         parser = etree.XMLPullParser(
             ("start", "end"),
-            tag=[f"{{*}}{tag}" for tag in tags] or None,
+            tag=[f"{{*}}{tag}" for tag in tags],
             resolve_entities="internal",
             no_network=True,
             remove_comments=True,
             remove_pis=True,
             collect_ids=False,
         )
-        lines = self._start_lines(tags)
-        open_lines = []
         try:
             for offset in range(self._start, len(self.text) + _CHUNK, _CHUNK):
                 if chunk := self.text[offset : offset + _CHUNK]:
                     parser.feed(chunk.encode("utf-8", "surrogatepass"))
                 else:
                     parser.close()
-                for event, element in parser.read_events():
-                    if event == "start":
-                        open_lines.append(next(lines, self.root_line))
-                    yield event, element, open_lines[-1] if event == "start" else open_lines.pop()
+                yield parser.read_events()
         except etree.XMLSyntaxError as error:
             raise self._malformed(error) from None
-
-    def _start_lines(self, tags: Collection[str]) -> Iterator[int]:
-        """libxml2 keeps an element's line in 16 bits and guesses beyond, so the start tags are counted here."""
-        names = "|".join(map(re.escape, tags)) or r"[^\s<>/!?]++"
-        markup = re.compile(rf"<(?:!--.*?-->|\?.*?\?>|!\[CDATA\[.*?]]>|(?!/){_PREFIX}({names})[\s/>])", re.DOTALL)
-        line, counted = self.root_line, self._start
-        for found in markup.finditer(self.text, self._start):
-            if found[1]:
-                line += self.text.count("\n", counted, found.start())
-                counted = found.start()
-                yield line
 
     def _malformed(self, error: etree.XMLSyntaxError) -> InputError:
         skipped = self.root_line - 1
@@ -114,7 +124,7 @@ def local_name(tag: str) -> str:
     return tag.rpartition("}")[2]
 
 
-def integer(text: str, what: str, location: Location) -> int:
+def integer(text: str, what: str, location: Location | None = None) -> int:
     """The whole number that `text` spells. `what` begins the message if it spells none."""
     number = _INTEGER.fullmatch(text.strip())
     if not number:

@@ -57,7 +57,8 @@ class AvailableNodes:
         self._labels: dict[Kind, set[str]] = defaultdict(set)
         self._counts_from: dict[Kind, int] = {}
         self._named: dict[tuple[NodeType, str], list[Kind]] = defaultdict(list)
-        for need in self.needs(net):
+        # A kind may leave the label open, but nodes that share that too add nothing to each other.
+        for need in {(need.kind, getattr(need.node, "label", "")): need for need in self.needs(net)}.values():
             self._add(need, need.number)
 
     def needs(self, pattern: Net) -> list[Need]:

@@ -32,10 +32,11 @@ def _note_pitfalls(model: Model, location: Location, notices: Notices) -> None:
         notices.add("the net has no tokens in its initial marking", location=location)
     # The transitions of a left side only match those of the net or of a right side.
     for net, owner in [(model.net, ""), *((rule.right, f" of rule {rule.name!r}") for rule in model.rules)]:
-        for place in net.places:
-            if place.capacity is not None and place.tokens > place.capacity:
+        bounded = [place for place in net.places if place.capacity is not None]
+        for place in bounded:
+            if place.tokens > (place.capacity or 0):
                 notices.add("a marking is above its capacity", f"place {place.name!r}{owner}", place.location)
-        for transition in net.transitions:
+        for transition in net.transitions if bounded else ():
             if _refills_bounded_place(transition, net):
                 message = (
                     "--capacity before and after can differ, as a transition takes from and gives to one place "

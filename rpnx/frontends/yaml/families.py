@@ -23,13 +23,18 @@ class _Instance(Node):
 
     _template: Node
     _indexing: Indexing
+    _text: str | None = None
 
     @property
     def location(self) -> Location:
         return IndexedLocation.of(self._template.location, self._indexing.indices)
 
     def text(self) -> str:
-        return as_written(source_of(self._template), self._indexing) if self.is_text else self._template.text()
+        if not self.is_text:
+            return self._template.text()
+        if self._text is None:
+            self._text = as_written(source_of(self._template), self._indexing)
+        return self._text
 
 
 def source_of(node: Node) -> Source:
