@@ -87,6 +87,10 @@ class Answer:
     """After a stop: what was seen to grow, from a checker that needs no bounds to find that out."""
     survey: Survey[Path] | None = None
     estimate: Estimate | None = None
+    simplified: Formula | None = None
+    """After a stop: a formula without `CutOff` that has the same verdict on the model itself, as far as it is known."""
+    is_prefix: bool = False
+    """The LTL path stops where every way on fails, which the path alone need not show. That is then no fault."""
     method: Method | None = None
     """How it was reached, if not by the checker's usual method."""
 
@@ -173,6 +177,9 @@ class Workspace(Protocol):
     def read(self, name: str) -> bytes | None:
         """A file that a command wrote, or None if there is none."""
 
+    def has(self, tool: str) -> bool:
+        """Whether a tool is there that the checker can do without."""
+
     def remember(self, name: str, recipe: str) -> None:
         """Keep a file that the C compiler has built, for later runs. `recipe` is all that went into it."""
 
@@ -201,7 +208,7 @@ class Workspace(Protocol):
     def stream(
         self, argv: Sequence[str], seconds: float, *, counted: str | None = None
     ) -> Generator[str | Execution, None, None]:
-        """As `run`, but it yields each line as soon as it is printed, and at last the execution. Closing it ends that."""
+        """As `run`, but it yields each line as it is printed, and at last the execution. Closing it ends that."""
 
     def is_wanted(self, query: Query) -> bool:
         """False once another checker of a race has answered it. It may then be answered with any stop."""
@@ -241,6 +248,10 @@ class Strengths(NamedTuple):
     every_core: bool = False
     gain: str | None = None
     """What it does for a user, to be said to one who lacks its tools."""
+    first_slice: float = 0.02
+    """The share of the time for which it keeps a core that others wait for. Each later slice is longer."""
+    technique: str | None = None
+    """Switching this off keeps it out of the race."""
 
 
 @dataclass(frozen=True)

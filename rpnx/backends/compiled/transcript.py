@@ -1,9 +1,9 @@
-"""What a runtime on step tables prints. It is read strictly: whatever is not understood is a failure, never a verdict."""
+"""What a runtime on step tables prints. Whatever is not understood is a failure, never a verdict."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple, cast
@@ -49,7 +49,9 @@ def finding_in(line: str) -> Finding | None:
     return Finding(int(found[1]), answer, *steps)
 
 
-def findings(workspace: Workspace, argv: Sequence[str], seconds: float, queries: Sequence[int]) -> Iterator[Finding]:
+def findings(
+    workspace: Workspace, argv: Sequence[str], seconds: float, queries: Sequence[int]
+) -> Generator[Finding, None, None]:
     """Runs the program, and yields what it finds as it comes. Each query gets at least one finding."""
     tool, silent = argv[0].removeprefix("./"), dict.fromkeys(queries)
     ending = None

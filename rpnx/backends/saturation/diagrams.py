@@ -26,6 +26,7 @@ class Diagrams:
         self._unions: dict[tuple[int, int], int] = {}
         self._differences: dict[tuple[int, int], int] = {}
         self._images: tuple[dict[tuple[int, Event], int], ...] = ({}, {})
+        self._sources: dict[tuple[int, Event, int], int] = {}
         self._sizes = {EMPTY: 0, END: 1}
         self._starting = _by_level(levels, events)
 
@@ -77,6 +78,20 @@ class Diagrams:
                 if move and (below := self.image(child, move[1], level + 1, saturate)):
                     children[move[0]] = self.union(children[move[0]], below) if move[0] in children else below
             result = images[node, event] = self._saturated(level, children) if saturate else self._node(children)
+        return result
+
+    def sources(self, node: int, event: Event, targets: int, level: int = 0) -> int:
+        """The states of the set from which the event leads into `targets`."""
+        if event.done or not node or not targets:
+            return self.difference(node, self.difference(node, targets))
+        result = self._sources.get((node, event, targets))
+        if result is None:
+            children, wanted = {}, self._children[targets]
+            for value, child in self._children[node].items():
+                move = event.moves[value] if event.level == level else (value, event)
+                if move and (below := self.sources(child, move[1], wanted.get(move[0], EMPTY), level + 1)):
+                    children[value] = below
+            result = self._sources[node, event, targets] = self._node(children)
         return result
 
     def failing_all(self, top: int, tests: Iterable[Event]) -> int:

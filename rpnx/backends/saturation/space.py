@@ -35,6 +35,9 @@ class Space:
         bad = self._where(f.negation(invariant), self._reachable)
         return self._path_into(bad) if bad else None
 
+    def holds_initially(self, formula: f.Formula) -> bool:
+        return self._where(formula, self._sets.single(self._initial)) != EMPTY
+
     @cached_property
     def _deadlocks(self) -> int:
         guards = (self._events.of(step.guard) for step in self._system.steps)
@@ -54,8 +57,33 @@ class Space:
                 return self._where(f.both_ways(left, right), states)
             case f.Enabled():
                 return sets.difference(states, self._deadlocks)
-        test = self._events.of(formula)
+            case f.Exists(path) if states:
+                return sets.difference(states, sets.difference(states, self._with_path(path, negated=False)))
+            case f.ForAll(path) if states:
+                return sets.difference(states, self._with_path(path, negated=True))
+        test = self._events.of(formula) if states else None
         return sets.image(states, test) if test else EMPTY
+
+    def _with_path(self, path: f.Formula, negated: bool) -> int:
+        """The reachable states with a maximal path that satisfies the formula, or else one that does not."""
+        sets, everywhere = self._sets, self._reachable
+        *first, right = (self._where(f.Not(part) if negated else part, everywhere) for part in path.operands)
+        if isinstance(path, f.Next):
+            return self._leading_into(right, everywhere)
+        found, before = right, None
+        if isinstance(path, f.Finally | f.Until) != negated:
+            while found != before:
+                before = found
+                for _, event in self._steps:
+                    found = sets.union(found, sets.sources(first[0] if first else everywhere, event, found))
+            return found
+        ends = sets.difference(right, sets.difference(right, reduce(sets.union, first, self._deadlocks)))
+        while found != before:
+            before, found = found, sets.union(ends, self._leading_into(found, found))
+        return found
+
+    def _leading_into(self, targets: int, states: int) -> int:
+        return reduce(self._sets.union, (self._sets.sources(states, event, targets) for _, event in self._steps), EMPTY)
 
     def _path_into(self, goal: int) -> list[int]:
         """Saturation forgets the way, so search again: add each event's image in turn, then walk back."""

@@ -8,10 +8,10 @@ import pickle
 import sys
 from pathlib import Path
 
-from rpnx.backends.saturation.checking import JOB, LAP
+from rpnx.backends.saturation.interpreted import JOB, LAP
 from rpnx.backends.saturation.space import Space
 from rpnx.ir.errors import Unsupported
-from rpnx.ir.formula import Formula
+from rpnx.ir.formula import ForAll, Formula, Globally, negation_normal_form
 from rpnx.lowering.order import variable_order
 
 
@@ -19,6 +19,12 @@ def _reply(space: Space, logic: str, formula: Formula) -> dict[str, object]:
     if logic == "count":
         overflow = space.overflow()
         return {"states": hex(space.size())} if overflow is None else {"overflow": overflow}
+    if logic == "ctl":
+        match negation_normal_form(formula):
+            case ForAll(Globally(always)):
+                formula = always
+            case _:
+                return {"holds": space.holds_initially(formula)}
     steps = space.counterexample(formula)
     return {"holds": True} if steps is None else {"counterexample": steps}
 

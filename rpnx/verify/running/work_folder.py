@@ -79,6 +79,9 @@ class WorkFolder:
         except FileNotFoundError:
             return None
 
+    def has(self, tool: str) -> bool:
+        return self._runner.missing(tool) is None
+
     def remember(self, name: str, recipe: str) -> None:
         with inside.shielded():
             cache.store(cache.entry(name, recipe, self._runner), self._path / name)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import rpnx
 from rpnx.backends.contract import Query, Task
 from rpnx.backends.saturation import BACKEND
-from rpnx.backends.saturation.checking import LAP
+from rpnx.backends.saturation.interpreted import LAP
 from rpnx.backends.saturation.space import Space
 from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
@@ -53,6 +53,9 @@ def test_tokens_spread_over_a_chain():
 class Printing:
     def __init__(self, output, stop="exit", code=0):
         self.outcome = Outcome(stop, code, output, 0.0, 0.0, 0)
+
+    def has(self, tool):
+        return False
 
     def write(self, name, content):
         pass

@@ -127,6 +127,15 @@ void arena_rewind(Arena *arena, Arena earlier)
     *arena = earlier;
 }
 
+void arena_free(Arena *arena)
+{
+    for (Block *block = arena->first, *next; block; block = next) {
+        next = block->next;
+        release(block);
+    }
+    *arena = (Arena){0};
+}
+
 char *column_add_chunk(Column *column, Index chunk, size_t size)
 {
     char *added = allocate((size_t)1 << CHUNK_BITS, size), *present = NULL;

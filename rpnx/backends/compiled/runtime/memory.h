@@ -42,6 +42,7 @@ typedef struct {
 
 void arena_advance(Arena *arena, size_t bytes);
 void arena_rewind(Arena *arena, Arena earlier);
+void arena_free(Arena *arena);
 
 static inline void *arena_take(Arena *arena, size_t bytes)
 {

@@ -1,0 +1,10 @@
+/* The reachable states. No measure tells for sure which order of the variables is good, so several take turns. */
+#ifndef RPNX_REACHABLE_H
+#define RPNX_REACHABLE_H
+
+#include "diagrams.h"
+
+/* Leaves the `layout` and the `forest` of the first order to finish, or gives up. Calls `waiting` between turns. */
+Node find_reachable(bool tries_orders, void (*waiting)(void));
+
+#endif
