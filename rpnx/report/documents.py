@@ -63,7 +63,7 @@ def model_document(model: Model) -> Document:
 def trace_document(model: Model, trace: Trace) -> Document:
     steps = []
     for step, before, after in zip(trace.steps, trace.states, trace.states[1:], strict=False):
-        tokens, removed, added = changes(model, before, after)
+        tokens, removed, added = changes(model, before, after, step)
         changed = {"tokens": {place: now for place, _, now in tokens}, "removed": removed, "added": added}
         steps.append(step_document(model, step) | {"text": step_title(model, step), "changes": changed})
     return {

@@ -114,8 +114,9 @@ def trace_lines(model: Model, trace: Trace, repeats_from: int | None = None) -> 
 def step_lines(model: Model, trace: Trace, first: int, last: int) -> Iterator[str]:
     """The entry for `trace.steps[first:last]`, which are all the same step."""
     width = len(str(len(trace.steps)))
-    moved, removed, added = changes(model, trace.states[first], trace.states[last]).in_words()
-    title = plain(step_title(model, trace.steps[first])) + f" ({last - first:,} times)" * (last - first > 1)
+    step = trace.steps[first]
+    moved, removed, added = changes(model, trace.states[first], trace.states[last], step).in_words()
+    title = plain(step_title(model, step)) + f" ({last - first:,} times)" * (last - first > 1)
     yield f"{first + 1:>{width}}. {title}" + (f"   [{plain(moved)}]" if moved else "")
     for sign, colour, nodes in (("-", "red", removed), ("+", "green", added)):
         yield from (" " * (width + 4) + click.style(f"{sign} {plain(node)}", fg=colour) for node in nodes)
