@@ -213,8 +213,8 @@ class Workspace(Protocol):
     def is_wanted(self, query: Query) -> bool:
         """False once another checker of a race has answered it. It may then be answered with any stop."""
 
-    def cores(self) -> int:
-        """How many the checker may keep busy just now."""
+    def claim_cores(self, wanted: int) -> int:
+        """How many processes the checker may keep busy, until it asks again. It is at least 1."""
 
     def seconds_left(self) -> float:
         """Until the checker is ended, whatever time its queries have left."""
@@ -250,6 +250,8 @@ class Strengths(NamedTuple):
     """What it does for a user, to be said to one who lacks its tools."""
     first_slice: float = 0.02
     """The share of the time for which it keeps a core that others wait for. Each later slice is longer."""
+    is_nimble: bool = False
+    """It starts about as soon as the steps are listed, and drops the queries that are no longer wanted."""
     technique: str | None = None
     """Switching this off keeps it out of the race."""
 

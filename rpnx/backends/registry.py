@@ -14,6 +14,7 @@ CHECKERS = {
     "spin": "rpnx.backends.spin",
     "nusmv": "rpnx.backends.nusmv",
     "smt": "rpnx.backends.smt",
+    "equation": "rpnx.backends.equation",
     "saturation": "rpnx.backends.saturation",
     "native": "rpnx.backends.native",
 }
@@ -26,6 +27,9 @@ MEASURERS = {
 }
 """Those that take measures."""
 _ALL = CHECKERS | MEASURERS
+
+ENTRANTS = CHECKERS | {"native on steps": "rpnx.backends.native.listed"}
+"""Those that `auto` chooses from. A checker may enter a second time, with another encoding."""
 
 TARGETS = {
     "maude": "rpnx.backends.maude",
@@ -41,7 +45,7 @@ TARGETS = {
 
 
 def backend(name: str) -> Backend:
-    found: Backend = import_module(_ALL[name]).BACKEND
+    found: Backend = import_module((_ALL | ENTRANTS)[name]).BACKEND
     return found
 
 

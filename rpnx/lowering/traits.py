@@ -26,13 +26,21 @@ class Traits(NamedTuple):
     """A rule moves all the tokens of a place. That blunts equations and diagrams, which like local, fixed changes."""
     listable: float
     """How well the matches can be listed in advance: 1 with ease, 0.5 with effort, 0.1 hardly."""
+    tabular: bool = False
+    """See `is_tabular`."""
 
 
 def traits_of(model: Model, up_to_isomorphism: bool) -> Traits:
     grows = bool(model.naming.pools)
     excess = estimated_matches(model) - _MATCHES_PER_NODE_AND_ARC * model.net.size if model.rules_and_patterns else 0
     listable = 1 if excess <= _SHORT_LISTING else 0.5 if excess <= _LONG_LISTING else 0.1
-    return Traits(grows, grows and up_to_isomorphism, any(rule.updates for rule in model.rules), listable)
+    moves_heaps = any(rule.updates for rule in model.rules)
+    return Traits(grows, grows and up_to_isomorphism, moves_heaps, listable, is_tabular(model))
+
+
+def is_tabular(model: Model) -> bool:
+    """Whether a step table serves it best: nothing is to be matched, and no two places are alike."""
+    return not model.rules_and_patterns and not model.shared_names
 
 
 def estimated_matches(model: Model) -> int:

@@ -11,6 +11,7 @@ from rpnx.backends.contract import Logic
 from rpnx.ir.formula import Property
 from rpnx.ir.model import Model
 from rpnx.ir.pinning import mentions
+from rpnx.lowering.traits import is_tabular
 from rpnx.verify.bounds import refinement
 from rpnx.verify.obligations import obligation
 from rpnx.verify.portfolio import choice, scheduling
@@ -22,6 +23,7 @@ from rpnx.verify.results import CONCLUSIVE, Count, Report, Run, StateCount
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.running.progress import Tell, silent
+from rpnx.verify.running.standing import Standing
 from rpnx.verify.settings import Settings
 
 _SHALLOW_SHARE = 0.25
@@ -73,6 +75,12 @@ def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterab
         if taken:
             yield from refinement.Refinement(CheckerRun(prepared, backend, seconds, memory, cancel, tell)).decide(taken)
 
+    def hear(key: int, runs: list[Run], is_final: bool) -> None:
+        """The checkers that start from now on get the simpler formula."""
+        if runs[-1].simplified:
+            obligations[key] = obligations[key]._replace(simplified=runs[-1].simplified)
+        verdicts.hear(key, runs, is_final)
+
     warnings = list(model.warnings)
     verdicts = Verdicts(model, properties, obligations, settings)
     try:
@@ -85,7 +93,7 @@ def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterab
             for key, found in runs.items():
                 verdicts.hear(key, found, True)
             left = {key: asked.logic for key, asked in enumerate(obligations) if key not in runs}
-            runs |= _raced(prepared, left, registry.CHECKERS, work, Run, warnings, verdicts.hear) if left else {}
+            runs |= _raced(prepared, left, registry.ENTRANTS, work, Run, warnings, hear) if left else {}
         results = [verdicts.result(key, runs.get(key, [])) for key in range(len(properties))]
     except KeyboardInterrupt:
         verdicts.interrupt()
@@ -144,6 +152,9 @@ def _shallow(
         return {}  # it would leave nothing to keep, and use no container
     if not (span := min(settings.timeout, settings.seconds_left())):
         return {}
+    is_large = sum(net.size for net in prepared.model.drawn_nets) > _LARGEST_IN_THIS_PROCESS
+    if is_large and is_tabular(prepared.plain) and not prepared.missing(registry.backend("native")):
+        return {}  # which starts as soon
     from rpnx.backends.builtin import SHALLOW
 
     def work(
@@ -152,7 +163,7 @@ def _shallow(
         yield from search(CheckerRun(prepared, SHALLOW, seconds, memory, cancel))
 
     brief = replace(settings.with_share(_SHALLOW_SHARE), timeout=span * _SHALLOW_SHARE)
-    if sum(net.size for net in prepared.model.drawn_nets) <= _LARGEST_IN_THIS_PROCESS:
+    if not is_large:
         attempts = {key: [run] for key, run in work(SHALLOW.name, keys, brief.timeout, brief.memory, Event(), silent)}
     else:
         attempts = scheduling.run_all([SHALLOW.name], keys, work, brief, kind)
@@ -169,7 +180,9 @@ def _raced(
     hear: Hear[A] = lambda *_: None,
 ) -> dict[int, list[A]]:
     entrants, lacked = choice.entrants(prepared, logics, among)
-    attempts = race(entrants, work, prepared.settings, kind, prepared.model.net.size * _TRANSLATION_PER_NODE, hear)
+    head_start = prepared.model.net.size * _TRANSLATION_PER_NODE
+    prepared.standing = Standing(max(logics) + 1)
+    attempts = race(entrants, work, prepared.settings, kind, head_start, hear, prepared.standing)
     answered = all(found and found[-1].stop in CONCLUSIVE for found in attempts.values())
     warnings += choice.advice_on(prepared, lacked, answered)
     return {key: _worth_showing(found, warnings) for key, found in attempts.items()}

@@ -15,6 +15,8 @@ class Obligation(NamedTuple):
     inverted: bool = False
     """The property holds if the answer is no, and the counterexample is then its witness."""
     fair: tuple[f.Fairness, ...] = ()
+    simplified: f.Formula | None = None
+    """What checkers are asked in place of the formula, once that has been proved to come to the same."""
 
 
 def obligation(asked: f.Property, simplify: bool) -> Obligation:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from rpnx.backends.contract import Method
 from rpnx.ir.bounds import Bounds
-from rpnx.ir.formula import Property
+from rpnx.ir.formula import Formula, Property
 from rpnx.ir.model import Model
 from rpnx.ir.survey import Survey
 from rpnx.ir.trace import Trace
@@ -61,6 +61,8 @@ class Run(Attempt):
     """The answer to an upper bound. The run then `holds`."""
     method: Method | None = None
     """How its verdict was reached."""
+    simplified: Formula | None = field(default=None, repr=False)
+    """Without a verdict: a formula that it has proved to have the same one."""
 
     @property
     def verdict(self) -> RunVerdict:

@@ -21,6 +21,6 @@ BACKEND = Backend(
     answer=deferred(f"{__name__}.checking", "answer"),
     needs_bounds=True,
     options=OPTIONS,
-    strengths=Strengths("saturation", _chance),
+    strengths=Strengths("saturation", _chance, first_slice=0.3, is_nimble=True),
     method="diagram",
 )

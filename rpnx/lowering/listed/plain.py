@@ -9,7 +9,7 @@ from rpnx.ir import formula as f
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, TransitionValue
-from rpnx.lowering.algebra import at_least, at_most, compare
+from rpnx.lowering.algebra import compare
 from rpnx.lowering.listed.table import Row, StepTable
 from rpnx.lowering.system import Linear
 
@@ -68,7 +68,7 @@ class _PlainNet:
             case f.Compare(left, relation, right):
                 return compare(self._difference(left, right), relation)
             case f.Fireable(f.Selection() as selection):
-                return f.any_of(_guard(self.rows[number]) for number in self._selected(selection))
+                return f.any_of(self.rows[number].guard for number in self._selected(selection))
             case f.Fireable() | f.Enabled():
                 return f.Enabled()
             case f.CutOff():
@@ -97,10 +97,6 @@ class _PlainNet:
             for place in places if term.kind == "tokens" else ():
                 factors[place] += factor
         return Linear(tuple(sorted(term for term in factors.items() if term[1])), constant)
-
-
-def _guard(row: Row) -> f.Formula:
-    return f.all_of([*(at_least(*test) for test in row.least.items()), *(at_most(*test) for test in row.most.items())])
 
 
 def _positions(names: Iterable[str]) -> dict[str, list[int]]:

@@ -75,7 +75,14 @@ def _kept_for(logic: str, formula: f.Formula) -> Kept:
         return Kept.PATHS
     if any(isinstance(part, f.Next | f.Enabled) for part in f.subformulas(formula)):
         return Kept.STEPS
-    return {"invariant": Kept.REACHABILITY, "ltl": Kept.PATHS, "ctl": Kept.BRANCHING}[logic]
+    return Kept.PATHS if logic == "ltl" else Kept.REACHABILITY if _asks_reachability(formula) else Kept.BRANCHING
+
+
+def _asks_reachability(formula: f.Formula) -> bool:
+    match formula:
+        case f.Exists(f.Finally(operand)) | f.ForAll(f.Globally(operand)):
+            return f.is_state_formula(operand)
+    return not isinstance(formula, f.TEMPORAL) and all(map(_asks_reachability, formula.operands))
 
 
 def _finished(first: StepTable, draft: Draft, formulas: list[f.Formula], postponed: list[int]) -> ReducedTable:

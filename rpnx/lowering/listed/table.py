@@ -10,7 +10,7 @@ from rpnx.ir import formula as f
 from rpnx.ir.bounds import Overflow
 from rpnx.ir.state import Step
 from rpnx.ir.trace import Path
-from rpnx.lowering.algebra import Ranges, changes, ranges_of, split, variables_in
+from rpnx.lowering.algebra import Ranges, at_least, at_most, changes, ranges_of, split, variables_in
 from rpnx.lowering.effort import Poll, carry_on
 from rpnx.lowering.system import Constraint, GuardedStep, Linear, System
 
@@ -39,6 +39,11 @@ class Row(NamedTuple):
         read = (variable for _, value in self.assigns for variable, _ in value.terms)
         return variables_in(self.condition).union(read, (variable for variable, _ in self.assigns))
 
+    @property
+    def guard(self) -> f.Formula:
+        tests = (*(at_least(*test) for test in self.least.items()), *(at_most(*test) for test in self.most.items()))
+        return f.all_of([*tests, self.condition])
+
     def is_possible(self, values: Sequence[int]) -> bool:
         for variable, least in self.least.items():
             if values[variable] < least:
@@ -66,8 +71,12 @@ class StepTable:
     """For each variable, a value that it is known never to pass. Empty if none is known."""
 
     @property
-    def has_cut_off(self) -> bool:
-        return any(isinstance(row.origins[-1], Overflow) for row in self.rows)
+    def largest_number(self) -> int:
+        """Of those in the initial state, the rows' tests and additions, and the formulas."""
+        numbers = [*self.initial, *(n for row in self.rows for part in row[1:4] for n in part.values())]
+        for part in (part for formula in self.formulas for part in f.subformulas(formula)):
+            numbers += (part.constant, *(factor for _, factor in part.terms)) if isinstance(part, Constraint) else ()
+        return max(map(abs, numbers), default=0)
 
     def is_deadlock(self, values: Sequence[int]) -> bool:
         return not any(row.is_possible(values) for row in self.rows)

@@ -43,7 +43,7 @@ class _Case:
 
     def query(self, best: bool, limit: float) -> Query:
         asked = self.obligation
-        formula = assuming(asked.formula, best)
+        formula = assuming(asked.simplified or asked.formula, best)
         return Query(asked.logic, formula, asked.title, limit - self.spent, asked.fair, key=self.key)
 
 
@@ -129,13 +129,15 @@ class Refinement:
     def _judged(self, case: _Case, answer: Answer, final: bool = False) -> Run | None:
         """The run that this answer makes; None if it only shows that a bound can be passed."""
         if answer.holds is None:
-            return self._ended(case, *why_stopped(answer, case.progress))
+            # In an expanded model the formula may speak of rules that the user's model does not have.
+            simplified = answer.simplified if self._prepared.plain is self._prepared.model else None
+            return replace(self._ended(case, *why_stopped(answer, case.progress)), simplified=simplified)
         if answer.holds or (answer.path is None and case.obligation.logic == "ctl"):
             return self._decided(case, answer, None)
         if answer.path is None:
             return self._ended(case, "error", "the checker reported a violation but no counterexample")
         try:
-            trace = self._counterexample(case, answer.path)
+            trace = self._counterexample(case, answer.path, answer.is_prefix)
         except OutOfTime:
             late = Answer(stop="timeout", reason="the time limit was reached while a run was replayed")
             return self._ended(case, *why_stopped(late, case.progress))
@@ -149,9 +151,11 @@ class Refinement:
         if answer.path.overflow and not final:
             case.overflow = answer.path.overflow
             return None
+        if answer.is_prefix:
+            return self._ended(case, "incomplete", "it found the start of a counterexample, but no loop to end it")
         return self._ended(case, "replay", "its counterexample is a run of the model, but does not refute the property")
 
-    def _counterexample(self, case: _Case, path: Path) -> Trace | None:
+    def _counterexample(self, case: _Case, path: Path, is_prefix: bool) -> Trace | None:
         model, plain, searched = self._prepared.model, self._prepared.plain, self._prepared.searched
         began = time.monotonic()
         deadline = began + max(self._checker_run.seconds - case.spent, _LEAST_REPLAY_SECONDS)
@@ -164,7 +168,10 @@ class Refinement:
             if breach := unfair_to(model, case.obligation.fair, trace, spend):
                 name = breach.action if isinstance(breach.action, str) else breach.action.name
                 raise ReplayError(f"its loop is not fair to {name!r}")
-            return refutation(model, case.obligation, trace, spend)
+            asked = case.obligation
+            if (refuting := refutation(model, asked, trace, spend)) or not (is_prefix and asked.simplified):
+                return refuting
+            return refutation(model, asked._replace(formula=asked.simplified), trace, spend)
         finally:
             case.spent += time.monotonic() - began
 

@@ -10,7 +10,7 @@ from rpnx.ir.errors import InputError, suggestion
 from rpnx.lowering.traits import traits_of
 from rpnx.runners import notices
 from rpnx.runners.command import ToolError
-from rpnx.verify.portfolio.race import Entrant
+from rpnx.verify.portfolio.line_up import Entrant
 from rpnx.verify.running.prepared_model import PreparedModel
 
 ALL = ("maude", "spin", "nusmv", "builtin")
@@ -43,30 +43,32 @@ def entrants(
     prepared: PreparedModel, logics: Mapping[int, Logic], among: Iterable[str]
 ) -> tuple[list[Entrant], Backend | None]:
     """The installed checkers for these obligations, the most promising first; and one that is missed."""
-    backends = [backend for backend in map(registry.backend, among) if backend.logics.intersection(logics.values())]
+    backends = {name: registry.backend(name) for name in among}
+    backends = {name: backend for name, backend in backends.items() if backend.logics.intersection(logics.values())}
     if prepared.settings.runner == "docker":
         # Whoever asks for containers is told when there are none, and is not quietly served without.
-        backends = [backend for backend in backends if backend.image]
-        if all(map(prepared.missing, backends)):
-            insist_on(prepared, [backend.name for backend in backends])
+        backends = {name: backend for name, backend in backends.items() if backend.image}
+        if all(map(prepared.missing, backends.values())):
+            insist_on(prepared, backends)
     traits = traits_of(prepared.plain, prepared.up_to_isomorphism)
     rated = [
-        (max(strengths.chance(traits, logic) for logic in backend.logics & set(logics.values())), backend, strengths)
-        for backend in backends
-        if (strengths := backend.strengths)
+        (max(strengths.chance(traits, logic) for logic in backend.logics & set(logics.values())), name, strengths)
+        for name, backend in backends.items()
+        if (strengths := backend.strengths) and strengths.technique not in prepared.settings.without
     ]
-    rated.sort(key=lambda entry: -entry[0])
     chosen: list[Entrant] = []
     lacked = None
     foremost: dict[str, Backend] = {}
-    for chance, backend, strengths in rated:
-        if prepared.missing(backend):
+    for chance, name, strengths in sorted((entry for entry in rated if entry[0]), key=lambda entry: -entry[0]):
+        if prepared.missing(backend := backends[name]):
             lacked = lacked or (backend if strengths.gain else None)
             continue
         keys = [key for key, logic in logics.items() if logic in backend.logics]
         better = foremost.get(strengths.method)
-        superseded_by = better.name if better and backend.logics <= better.logics else None
-        chosen.append(Entrant(backend.name, keys, chance, strengths.every_core, superseded_by))
+        rival = better.name if better and backend.logics <= better.logics else None
+        chosen.append(
+            Entrant(name, keys, chance, strengths.every_core, rival, strengths.first_slice, strengths.is_nimble)
+        )
         if strengths.every_core:
             foremost.setdefault(strengths.method, backend)
     return chosen, lacked

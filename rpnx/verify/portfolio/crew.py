@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import sys
 import time
 from collections import deque
@@ -32,10 +31,6 @@ Hear = Callable[[int, list[A], bool], None]
 """Told of an obligation's attempts that bear on its verdict so far, and whether they are all."""
 
 _LIMITS = {"timeout": "time", "memory": "memory"}
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(eq=False)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Sequence
 
-from rpnx.verify.portfolio.crew import A, Crew, Hear, Job, Work, cores
+from rpnx.verify.portfolio.crew import A, Crew, Hear, Job, Work
+from rpnx.verify.running.standing import cores
 from rpnx.verify.settings import Settings
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import mmap
 import os
 
+_OFFERED, _CLAIMED, _FIRST_KEY = range(3)
 _MOST_CORES = 255
 
 
@@ -13,21 +14,28 @@ def cores() -> int:
 
 
 class Standing:
-    """Obligations are numbered from 0. Outside a race, all are open and every core is free."""
+    """Obligations are numbered from 0. Outside a race, all are open and every core is on offer."""
 
     def __init__(self, obligations: int = 0) -> None:
-        self._shared = mmap.mmap(-1, 1 + obligations)
-        self.leave_cores(cores())
+        self._shared = mmap.mmap(-1, _FIRST_KEY + obligations)
+        self._keys = range(obligations)
+        self.offer_cores(cores())
 
     def close(self, key: int) -> None:
-        self._shared[1 + key] = 1
+        if key in self._keys:
+            self._shared[_FIRST_KEY + key] = 1
 
     def is_open(self, key: int | None) -> bool:
-        return key is None or not (1 + key < len(self._shared) and self._shared[1 + key])
+        return key is None or key not in self._keys or not self._shared[_FIRST_KEY + key]
 
-    def leave_cores(self, number: int) -> None:
-        """For the checker that can use several."""
-        self._shared[0] = max(1, min(number, _MOST_CORES))
+    def offer_cores(self, number: int) -> None:
+        """To the checker that can run several processes."""
+        self._shared[_OFFERED] = max(1, min(number, _MOST_CORES))
 
-    def cores_left(self) -> int:
-        return self._shared[0]
+    def claim_cores(self, wanted: int) -> int:
+        self._shared[_CLAIMED] = claimed = max(1, min(wanted, self._shared[_OFFERED]))
+        return claimed
+
+    def further_cores(self) -> int:
+        """Those that it has claimed beside its own."""
+        return max(0, self._shared[_CLAIMED] - 1)

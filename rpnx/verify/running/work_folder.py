@@ -150,8 +150,8 @@ class WorkFolder:
     def is_wanted(self, query: Query) -> bool:
         return self._standing.is_open(query.key)
 
-    def cores(self) -> int:
-        return self._standing.cores_left()
+    def claim_cores(self, wanted: int) -> int:
+        return self._standing.claim_cores(wanted)
 
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())

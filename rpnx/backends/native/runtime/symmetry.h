@@ -3,6 +3,7 @@
 #define RPNX_SYMMETRY_H
 
 #include "memory.h"
+#include "model.h"
 
 /* A list of independent factors; NULL is the trivial group. Each acts on the places from `offset` on.
  *

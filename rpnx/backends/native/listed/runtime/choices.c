@@ -1,0 +1,92 @@
+#include "choices.h"
+
+#include "stubborn.h"
+
+enum { CAREFUL_CHOICES = 4, LONGEST_KEPT = 16, MOST_WEIGHED = 48, ORDER_BITS = 16, FARTHEST_KEY = 0xffff };
+
+void draw_order(Chooser *chooser)
+{
+    chooser->order = random_below(3) ? (Order)random_below(KINDS_OF_ORDER) : FIXED_ORDER;
+    chooser->salt = random_bits();
+    chooser->is_guided = uses.guidance && random_below(2);
+}
+
+static uint16_t rank_of(const Chooser *chooser, Index step, Index newest)
+{
+    const Index age = newest - age_of(step) < UINT16_MAX ? newest - age_of(step) : UINT16_MAX;
+    switch (chooser->order) {
+    case FIXED_ORDER:
+        return (uint16_t)scrambled(chooser->salt + step);
+    case NEWEST_FIRST:
+        return (uint16_t)age;
+    case OLDEST_FIRST:
+        return (uint16_t)~age;
+    default:
+        return (uint16_t)random_bits();
+    }
+}
+
+/* Steps that keep the distance come in the middle. */
+static uint64_t gain_key(Index before, Index after)
+{
+    const int64_t key = FARTHEST_KEY / 2 + (int64_t)after - before;
+    return key < 0 ? 0 : key > FARTHEST_KEY ? FARTHEST_KEY : (uint64_t)key;
+}
+
+static void list_choices(Chooser *chooser, Choices *choices, Goal goal, bool is_stubborn)
+{
+    static Indexes steps;
+    const Span possible = possible_steps();
+    Index newest = 0;
+    steps.size = 0;
+    choices->is_deadlock = !size_of(possible);
+    for (const Index *step = possible.at; step < possible.end; step++) {
+        newest = age_of(*step) > newest ? age_of(*step) : newest;
+        if (!is_stubborn)
+            PUSH(steps, *step);
+    }
+    if (is_stubborn)
+        list_stubborn(goal, &steps);
+    if (chooser->stack.size + steps.size >= NONE)
+        give_up(OUT_OF_MEMORY);
+    const bool is_guided = chooser->is_guided && steps.size > 1;
+    const Index distance = is_guided ? distance_to(goal) : 0;
+    const size_t offset = steps.size > MOST_WEIGHED ? random_below(steps.size) : 0;
+    work += 10 + 2 * steps.size;
+    for (size_t n = 0, weighed = 0; n < steps.size; n++) {
+        const Index step = steps.at[offset + n < steps.size ? offset + n : offset + n - steps.size];
+        const bool weighs = is_guided && steps_bearing_on(goal.formula)[step] && weighed++ < MOST_WEIGHED;
+        const uint64_t gain = gain_key(distance, weighs ? distance_after(goal, step, distance) : distance);
+        PUSH(chooser->stack, (gain << ORDER_BITS | rank_of(chooser, step, newest)) << 32 | step);
+    }
+    choices->is_listed = true;
+}
+
+Index next_choice(Chooser *chooser, Choices *choices, Goal goal, bool is_stubborn)
+{
+    if (choices->is_listed && chooser->stack.size == choices->first)
+        return NONE;
+    visit_state(choices->state);
+    if (!choices->is_listed)
+        list_choices(chooser, choices, goal, is_stubborn);
+    if (chooser->stack.size == choices->first)
+        return NONE;
+    uint64_t *last = &chooser->stack.at[--chooser->stack.size], *best = last;
+    if (choices->taken < CAREFUL_CHOICES) {
+        choices->taken++;
+        for (uint64_t *other = chooser->stack.at + choices->first; other < last; other++)
+            best = *other < *best ? other : best;
+    }
+    const Index step = (Index)*best;
+    *best = *last;
+    return step;
+}
+
+void pause_choices(Chooser *chooser, Choices *choices)
+{
+    if (!choices->was_paused && chooser->stack.size - choices->first > LONGEST_KEPT) {
+        chooser->stack.size = choices->first;
+        choices->is_listed = false;
+        choices->was_paused = true;
+    }
+}

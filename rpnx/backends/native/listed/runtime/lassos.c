@@ -1,0 +1,208 @@
+#include "lassos.h"
+
+#define LEFT NONE
+
+/* Of the product. Open nodes are known by their positions. */
+typedef struct {
+    State state;
+    Index automaton;
+} Node;
+
+/* Only those are kept that first reached a node or closed a cycle. They connect each open component. */
+typedef struct {
+    Index from, to;
+    Index step; /* NONE where a deadlock repeats */
+} Link;
+
+typedef struct {
+    Index node, first_link;
+    bool accepts;
+} Root;
+
+typedef struct {
+    Index node;
+    Index moves_tried, target; /* NONE between two moves */
+    Index step;
+    Choices choices;
+} Descent;
+
+static Marks *product_marks; /* for each state of the automaton */
+static Index dive_number;
+static bool is_cut_short;
+static VECTOR(Node) nodes;
+static VECTOR(Link) links;
+static VECTOR(Root) roots;
+static VECTOR(Descent) descents;
+
+static Mark *mark_of_node(Node node)
+{
+    return mark_of(&product_marks[node.automaton], node.state);
+}
+
+static bool accepts_all(const Query *query, Index number)
+{
+    const AutomatonState *state = &query->automaton[number];
+    for (Index n = 0; state->is_accepting && n < state->move_count; n++)
+        if (state->moves[n].target == number && is_constant(state->moves[n].guard, true))
+            return true;
+    return false;
+}
+
+/* The steps of the descents before this node's. */
+static void note_stem(Find *find, Index last, Index knot)
+{
+    *find = (Find){.is_found = true, .knot = knot};
+    for (size_t n = 0; n < descents.size && descents.at[n].node != last; n++)
+        if (descents.at[n].step != NONE)
+            PUSH(find->path.stem, descents.at[n].step);
+}
+
+/* Appends a shortest way of at least one link between two nodes of the top component. */
+static void append_way(Index from, Index to, Indexes *way)
+{
+    const Root root = roots.at[roots.size - 1];
+    Index *first_out = allocate(nodes.size, sizeof(Index)), *next_out = allocate(links.size + 1, sizeof(Index));
+    Index *reached_by = allocate(nodes.size, sizeof(Index)); /* these three count links from 1 */
+    for (Index n = root.first_link; n < links.size; n++) {
+        next_out[n + 1] = first_out[links.at[n].from];
+        first_out[links.at[n].from] = n + 1;
+    }
+    Indexes found = {0};
+    PUSH(found, from);
+    for (size_t at = 0; !reached_by[to]; at++)
+        for (Index out = first_out[found.at[at]]; out; out = next_out[out])
+            if (!reached_by[links.at[out - 1].to]) {
+                reached_by[links.at[out - 1].to] = out;
+                PUSH(found, links.at[out - 1].to);
+            }
+    found.size = 0;
+    do {
+        PUSH(found, links.at[reached_by[to] - 1].step);
+        to = links.at[reached_by[to] - 1].from;
+    } while (to != from);
+    while (found.size--)
+        if (found.at[found.size] != NONE)
+            PUSH(*way, found.at[found.size]);
+    release(found.at);
+    release(first_out);
+    release(next_out);
+    release(reached_by);
+}
+
+static void note_lasso(Dive *dive)
+{
+    const Index root = roots.at[roots.size - 1].node;
+    Index accepting = root;
+    while (!dive->query->automaton[nodes.at[accepting].automaton].is_accepting)
+        accepting++;
+    note_stem(&dive->lasso, root, nodes.at[root].automaton);
+    append_way(root, accepting, &dive->lasso.path.loop);
+    if (accepting != root)
+        append_way(accepting, root, &dive->lasso.path.loop);
+}
+
+static void descend(Dive *dive, Node node, Link link)
+{
+    *mark_of_node(node) = (Mark){dive_number, link.to};
+    if (!dive->prefix.is_found && accepts_all(dive->query, node.automaton))
+        note_stem(&dive->prefix, NONE, node.automaton);
+    PUSH(nodes, node);
+    PUSH(roots, (Root){link.to, (Index)links.size, dive->query->automaton[node.automaton].is_accepting});
+    if (descents.size) {
+        PUSH(links, link);
+        pause_choices(&dive->chooser, &descents.at[descents.size - 1].choices);
+    }
+    PUSH(descents, (Descent){.node = link.to, .target = NONE});
+}
+
+/* Whether the link closes an accepting cycle. */
+static bool close_cycle(Link link)
+{
+    const size_t before = roots.size;
+    for (; roots.at[roots.size - 1].node > link.to; roots.size--)
+        roots.at[roots.size - 2].accepts |= roots.at[roots.size - 1].accepts;
+    if (roots.size < before || roots.at[roots.size - 1].accepts)
+        PUSH(links, link);
+    return roots.at[roots.size - 1].accepts;
+}
+
+static void ascend(void)
+{
+    const Root root = roots.at[roots.size - 1];
+    if (descents.at[--descents.size].node != root.node)
+        return;
+    roots.size--;
+    links.size = root.first_link;
+    while (nodes.size > root.node)
+        *mark_of_node(nodes.at[--nodes.size]) = (Mark){is_cut_short ? dive_number : SETTLED, LEFT};
+}
+
+/* False if there is none. While it lingers, the moves are gone through twice: those that stay, and the others. */
+static bool begin_next_move(Dive *dive, Descent *descent)
+{
+    const Node node = nodes.at[descent->node];
+    const Index count = dive->query->automaton[node.automaton].move_count;
+    const bool lingers = descents.size <= dive->lingering;
+    while (descent->moves_tried < (lingers ? 2 * count : count)) {
+        const Move *move = &dive->moves[node.automaton][descent->moves_tried % count];
+        if (lingers && (move->target == node.automaton) != (descent->moves_tried < count)) {
+            descent->moves_tried++;
+            continue;
+        }
+        descent->moves_tried++;
+        visit_state(node.state);
+        if (holds(move->guard)) {
+            descent->target = move->target;
+            descent->choices = choices_in(&dive->chooser, node.state);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* False if the move has no further step. */
+static bool take_next_step(Dive *dive, Descent *descent, Node *next)
+{
+    const Goal guide = {dive->moves[descent->target]->guard, true};
+    const bool is_first = !descent->choices.is_listed;
+    descent->step = next_choice(&dive->chooser, &descent->choices, guide, false);
+    if (descent->step == NONE && !(is_first && descent->choices.is_deadlock))
+        return false;
+    *next = (Node){descent->step == NONE ? descent->choices.state : successor_by(descent->step), descent->target};
+    return true;
+}
+
+bool dive_for_lasso(Dive *dive)
+{
+    if (!product_marks)
+        product_marks = allocate(dive->query->automaton_size, sizeof *product_marks);
+    dive_number++;
+    is_cut_short = false;
+    nodes.size = links.size = roots.size = descents.size = dive->chooser.stack.size = 0;
+    descend(dive, (Node){0, 0}, (Link){NONE, 0, NONE});
+    for (const Work limit = work + dive->allowance; descents.size; work += 6) {
+        Descent *descent = &descents.at[descents.size - 1];
+        Node next;
+        if (work > limit)
+            return false;
+        if (descent->target == NONE && !begin_next_move(dive, descent)) {
+            ascend();
+        } else if (!take_next_step(dive, descent, &next)) {
+            descent->target = NONE;
+        } else {
+            const Mark mark = *mark_of_node(next);
+            if (mark.run == dive_number && mark.note != LEFT) {
+                if (close_cycle((Link){descent->node, mark.note, descent->step})) {
+                    note_lasso(dive);
+                    return false;
+                }
+            } else if (mark.run != dive_number && mark.run != SETTLED) {
+                if (descents.size < dive->deepest && nodes.size < NONE / 2)
+                    descend(dive, next, (Link){descent->node, (Index)nodes.size, descent->step});
+                else
+                    is_cut_short = true;
+            }
+        }
+    }
+    return !is_cut_short;
+}

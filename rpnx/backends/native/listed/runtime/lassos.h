@@ -1,0 +1,29 @@
+/* One depth-first run through the product with the automaton of a negated LTL formula, as by Couvreur. */
+#ifndef RPNX_LASSOS_H
+#define RPNX_LASSOS_H
+
+#include "choices.h"
+#include "tasks.h"
+
+/* A path that the automaton accepts. */
+typedef struct {
+    bool is_found;
+    Lasso path;
+    Index knot; /* the automaton's state where the stem ends */
+} Find;
+
+typedef struct {
+    const Query *query;
+    Move **moves; /* for each state of the automaton, in the order in which they are tried */
+    Chooser chooser;
+    Work allowance;
+    size_t deepest;
+    size_t lingering; /* up to this depth the automaton stays in its state wherever it can */
+    Find lasso;
+    Find prefix; /* it needs no loop: the automaton accepts whatever follows */
+} Dive;
+
+/* Returns true if it has shown that no path is accepted. Later dives pass over what an earlier one has exhausted. */
+bool dive_for_lasso(Dive *dive);
+
+#endif

@@ -1,0 +1,37 @@
+/* The states that have been seen, numbered from 0 for the initial one. */
+#ifndef RPNX_SPACE_H
+#define RPNX_SPACE_H
+
+#include "cursor.h"
+
+typedef Index State;
+
+void space_open(void);
+size_t space_size(void);
+
+/* Puts the cursor there. It costs only as much as the two states differ. */
+void visit_state(State state);
+
+/* To be called when the cursor has been moved in any other way. */
+void forget_visit(void);
+
+/* Where a possible step leads from the visited state. */
+State successor_by(Index step);
+
+/* Visits the first state. */
+Index step_between(State from, State to);
+
+/* What one search knows of a state. It starts as zeros. */
+typedef struct {
+    Index run; /* the run of the search for which `note` is valid, or SETTLED */
+    Index note;
+} Mark;
+
+#define SETTLED NONE
+
+typedef VECTOR(Mark) Marks;
+
+/* It lasts until the next call for the same marks. */
+Mark *mark_of(Marks *marks, State state);
+
+#endif

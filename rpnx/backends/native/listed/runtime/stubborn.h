@@ -1,0 +1,13 @@
+/* Stubborn sets. If a goal can be reached from the cursor's state, then also by a way as short that begins in the set. */
+#ifndef RPNX_STUBBORN_H
+#define RPNX_STUBBORN_H
+
+#include "goals.h"
+
+/* The goal has no temporal operator, and is not met. Appends the set's possible steps. */
+void list_stubborn(Goal goal, Indexes *steps);
+
+/* Appends a few of the possible steps that lead most directly to a part of the goal that is drawn at random. */
+void list_nearest(Goal goal, Indexes *steps, size_t most);
+
+#endif
