@@ -17,12 +17,13 @@ from rpnx.lowering.listed.reduction import reduced
 from rpnx.lowering.listed.table import StepTable, table_of
 
 _FOR_EVER = float("inf")
-_FIRST_PATIENCE, _PATIENCE_GROWTH, _PATIENCE_FOR_ONE = 2.0, 4, 1 / 8
+_FIRST_PATIENCE, _PATIENCE_GROWTH, _PATIENCE_FOR_ONE = 1.25, 6, 1 / 6
+"""In seconds, for the reachable states of the batch; a factor for each round; the share for one formula alone."""
 _WORTH_A_TRY = 0.8
 """The greatest share of the batch's variables with which a formula is tried on a table of its own."""
 _LEAST_CEILING, _ROOM_TO_GROW = 1000, 16
 _GROWN = SHORTAGES["digits"]
-_UNBOUNDED = Answer(stop="incomplete", reason="a number of tokens or copies keeps growing")
+_UNBOUNDED = Answer(stop="incomplete", reason="a number of tokens or copies grew too far, and may be unbounded")
 
 
 def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
@@ -66,32 +67,29 @@ class _Schedule:
                 yield position, Answer(True) if formula.value else Answer(False, Path((), None))
 
     def _in_rounds(self, whole: Job) -> Iterator[tuple[int, Answer]]:
-        """Where the batch's states are out of reach, a formula alone may leave much less of the model."""
+        """Where the batch is too hard, a formula alone may leave much less of the model."""
         batch = self._part(whole, list(self._seconds))
         yield from self._evident(batch)
-        if len(self._seconds) < 2 or "reduction" in self._task.disabled:
-            yield from self._run(batch, _FOR_EVER)
-            return
-        singles: dict[int, Job] = {}
-        hopeful, patience = dict.fromkeys(self._seconds), _FIRST_PATIENCE
-        is_batch_hopeful = True
-        while self._open(list(hopeful)):
-            if is_batch_hopeful:
-                yield from self._run(batch, patience)
-                is_batch_hopeful = self._was_impatient(batch)
-            for position in list(hopeful):
-                if not self._open([position]):
-                    continue
-                if position not in singles:
-                    singles[position] = self._part(whole, [position])
-                    yield from self._evident(singles[position])
-                if is_smaller := len(singles[position].table.initial) < _WORTH_A_TRY * len(batch.table.initial):
-                    yield from self._run(singles[position], patience * _PATIENCE_FOR_ONE)
-                if not is_smaller or not self._was_impatient(singles[position]):
-                    del hopeful[position]
+        is_reducible = len(self._seconds) > 1 and "reduction" not in self._task.disabled
+        patience, jobs = _FIRST_PATIENCE, [batch]
+        if is_reducible:
+            yield from self._run(batch, patience)
+            jobs = [batch] if self._was_impatient(batch) else []
+            for position in batch.positions:
+                if self._open([position]):
+                    single = self._part(batch, [position])
+                    yield from self._evident(single)
+                    if len(single.table.initial) < _WORTH_A_TRY * len(batch.table.initial):
+                        yield from self._run(single, patience * _PATIENCE_FOR_ONE)
+                        jobs += [single] * self._was_impatient(single)
+        while len(jobs := [job for job in jobs if self._open(job.positions)]) > 1:
             patience *= _PATIENCE_GROWTH
-        if is_batch_hopeful:
-            yield from self._run(batch, _FOR_EVER)
+            for job in sorted(jobs, key=lambda job: len(job.table.initial)):
+                yield from self._run(job, patience if job is batch else patience * _PATIENCE_FOR_ONE)
+                if not self._was_impatient(job):
+                    jobs = [other for other in jobs if other is not job]
+        for job in jobs:
+            yield from self._run(job, _FOR_EVER)
 
     def _within_bounds(self) -> Iterator[tuple[int, Answer]]:
         """A counterexample may lie within bounds, and if not, the path to the cut-off names what grows.
@@ -108,7 +106,8 @@ class _Schedule:
             yield from self._run(Job(table, tuple(positions), self._ceiling(table)), _FOR_EVER)
 
     def _part(self, whole: Job, positions: Sequence[int]) -> Job:
-        table = replace(whole.table, formulas=tuple(whole.table.formulas[position] for position in positions))
+        formulas = dict(zip(whole.positions, whole.table.formulas, strict=True))
+        table = replace(whole.table, formulas=tuple(formulas[position] for position in positions))
         logics = [self._task.queries[position].logic for position in positions]
         if "reduction" not in self._task.disabled and "count" not in logics:
             table = reduced(table, logics)

@@ -21,6 +21,9 @@ _PROGRAM, _TABLE, _COUNT = "diagrams", "table.txt", "count"
 _STILL_AT_WORK = MOST_VALUE
 """The query that the program names between slices, so that this side gets a turn."""
 _LONGEST = 1e8
+_WHOLE_RUN = 4
+"""As a multiple of the time for the reachable states."""
+_ORDERING_SHARE, _LONGEST_ORDERING = 0.15, 0.3
 
 
 class Job(NamedTuple):
@@ -56,8 +59,10 @@ def run(
     workspace.write(_TABLE, file.text())
     limits = (min(patience, max(waiting.values())), *waiting.values())
     argv = [f"./{_PROGRAM}", _TABLE, transcript.megabytes_for(task.memory), str(min(job.ceiling, MOST_VALUE))]
-    argv += [str(int("tuning" not in task.disabled)), *(f"{limit:.3f}" for limit in limits)]
-    with closing(transcript.findings(workspace, argv, sum(limits) + 1, [*waiting, _STILL_AT_WORK])) as findings:
+    ordering = 0 if "tuning" in task.disabled else max(0.001, min(patience * _ORDERING_SHARE, _LONGEST_ORDERING))
+    argv += (f"{limit:.3f}" for limit in (ordering, *limits))
+    longest = min(sum(limits) + 1, _WHOLE_RUN * patience)
+    with closing(transcript.findings(workspace, argv, longest, [*waiting, _STILL_AT_WORK])) as findings:
         for found in findings:
             if waiting.pop(found.query, None) is not None:
                 yield found.query, _answer(found, table, task.queries[found.query].logic, workspace)

@@ -41,7 +41,8 @@ static Pair strongest_pair(const Hypergraph *graph, Index vertex, double *pulls,
     Pair best = {vertex, NONE, 0};
     for (size_t n = 0; n < partners->size; n++) {
         const Index other = partners->at[n];
-        const double strength = pulls[other] * (1 + random_share(seed) / 4) / (graph->sizes[vertex] * graph->sizes[other]);
+        const double size = graph->sizes[vertex] * graph->sizes[other];
+        const double strength = pulls[other] * (1 + random_share(seed) / 4) / size;
         if (other != vertex && strength > best.strength)
             best = (Pair){vertex, other, strength};
         pulls[other] = 0;

@@ -1,5 +1,6 @@
 #include "ctl.h"
 
+#include "lassos.h"
 #include "saturation.h"
 #include "selection.h"
 
@@ -10,7 +11,7 @@ typedef enum {
     HOPEFUL, /* for a release: the others that may yet have an endless path */
     RESULT_KINDS
 } ResultKind;
-enum { REACHABLE, INITIAL, FIRST_RESULT };
+enum { REACHABLE, INITIAL, RETURNING, FIRST_RESULT };
 
 static Indexes kept_sets;
 
@@ -21,7 +22,7 @@ static Node *result_for(const Formula *formula, ResultKind kind)
 
 void forget_results(void)
 {
-    for (size_t n = FIRST_RESULT; n < kept_sets.size; n++)
+    for (size_t n = RETURNING; n < kept_sets.size; n++)
         kept_sets.at[n] = NONE;
 }
 
@@ -65,8 +66,16 @@ static Node holding_junction(const Formula *formula, Node asked, bool are_near)
 
 static Node holding_next(const Formula *formula, Node asked, bool are_near)
 {
-    const Node after = are_near ? neighbours(asked, EVERYTHING, FORWARD) : reachable_states();
-    return neighbours(holding(formula->operands[0], after, are_near), asked, BACKWARD);
+    const Node after = are_near ? successors(asked, EVERYTHING) : reachable_states();
+    return minus(asked, avoiding(asked, layout.whole, holding(formula->operands[0], after, are_near)));
+}
+
+/* Those that lead back to the initial state, and so to every state. In many models they are all. */
+static Node returning_states(void)
+{
+    if (kept_sets.at[RETURNING] == NONE)
+        kept_sets.at[RETURNING] = closure(kept_sets.at[INITIAL], reachable_states(), BACKWARD);
+    return kept_sets.at[RETURNING];
 }
 
 static Node holding_until(const Formula *formula, Node asked, bool are_near)
@@ -81,9 +90,14 @@ static Node holding_until(const Formula *formula, Node asked, bool are_near)
     if (!goal || !minus(asked, goal))
         return common(asked, goal);
     const Node within = united(states_where(left), goal);
-    if (within == reachable_states() && asked == kept_sets.at[INITIAL])
+    if (within == reachable_states() && (asked == kept_sets.at[INITIAL] || !minus(asked, returning_states())))
         return asked;
     return common(asked, *result_for(formula, EXACT) = closure(goal, within, BACKWARD));
+}
+
+static Node able_to_lap(Node set)
+{
+    return closure(minus(set, avoiding(set, layout.laps, set)), set, BACKWARD);
 }
 
 static Node holding_release(const Formula *formula, Node asked, bool are_near)
@@ -99,16 +113,20 @@ static Node holding_release(const Formula *formula, Node asked, bool are_near)
         return asked;
     Node *sure = result_for(formula, SURE), *hopeful = result_for(formula, HOPEFUL);
     if (*sure == NONE) {
-        const Node ends = united(common(states_where(left), lasting), common(deadlocks_in(reachable_states()), lasting));
-        *sure = closure(ends, lasting, BACKWARD);
+        if (are_near && all_can_stay(asked, lasting))
+            return asked;
+        const Node released = states_where(left);
+        *sure = closure(united(released, deadlocks_in(reachable_states())), lasting, BACKWARD);
     }
     if (*hopeful == NONE)
         *hopeful = minus(lasting, *sure);
     while (common(asked, *hopeful)) {
-        const Node fewer = neighbours(*hopeful, *hopeful, BACKWARD);
-        if (fewer == *hopeful)
-            return common(asked, *result_for(formula, EXACT) = united(*sure, fewer));
-        *hopeful = fewer;
+        const Node stuck = avoiding(*hopeful, layout.whole, *hopeful);
+        if (!stuck)
+            return common(asked, *result_for(formula, EXACT) = united(*sure, *hopeful));
+        const Node fewer = minus(*hopeful, stuck);
+        /* Dropping dead ends takes a round for each step of the longest one. This drops a whole lap at a time. */
+        *hopeful = common(asked, fewer) ? able_to_lap(fewer) : fewer;
     }
     return common(asked, *sure);
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+enum { HEAD_EDGES = sizeof(Branching) / sizeof(Edge) };
 enum { PAGE_EDGES = 1 << PAGE_BITS, FIRST_BUCKETS = 1 << 12, FIRST_MEMOS = 1 << 14 };
 
 Forest forest;
@@ -38,7 +39,7 @@ static void return_memory(void *memory, size_t bytes)
 
 void plant_forest(void)
 {
-    forest = (Forest){.used = EVERYTHING + 1, .bucket_mask = FIRST_BUCKETS - 1, .memo_mask = FIRST_MEMOS - 1};
+    forest = (Forest){.used = END + HEAD_EDGES, .bucket_mask = FIRST_BUCKETS - 1, .memo_mask = FIRST_MEMOS - 1};
     forest.pages = forest_memory(MOST_PAGES, sizeof *forest.pages);
     forest.pages[0] = forest_memory(PAGE_EDGES, sizeof(Edge));
     forest.buckets = forest_memory(FIRST_BUCKETS, sizeof(Bucket));
@@ -110,10 +111,10 @@ static void widen_buckets(void)
 
 static Node stored(const DraftEdge *edges, Index count, Index level)
 {
-    if (count >= PAGE_EDGES)
+    if (count > PAGE_EDGES - HEAD_EDGES)
         give_up(NUMBER_TOO_LARGE);
     size_t at = forest.used;
-    if ((at & (PAGE_EDGES - 1)) + count + 1 > PAGE_EDGES)
+    if ((at & (PAGE_EDGES - 1)) + count + HEAD_EDGES > PAGE_EDGES)
         at = (at | (PAGE_EDGES - 1)) + 1;
     if (at >> PAGE_BITS >= MOST_PAGES - 1)
         give_up(OUT_OF_MEMORY);
@@ -124,7 +125,7 @@ static Node stored(const DraftEdge *edges, Index count, Index level)
     made->count = count;
     for (Index n = 0; n < count; n++)
         made->edges[n] = (Edge){edges[n].value, edges[n].child};
-    forest.used = at + count + 1;
+    forest.used = at + count + HEAD_EDGES;
     forest.node_count++;
     return (Node)at;
 }
@@ -141,29 +142,54 @@ static bool has_edges(Node node, const DraftEdge *edges, Index count)
     return true;
 }
 
-Node node_of_draft(size_t start, Index level)
+static Node node_in_buckets(const DraftEdge *edges, Index count, Index level)
 {
-    const Index count = (Index)(drafts.size - start);
-    if (!count)
-        return EMPTY;
-    const DraftEdge *edges = drafts.at + start;
     uint64_t mixed = 0;
     for (Index n = 0; n < count; n++)
         mixed = (mixed ^ mixed >> 29 ^ ((uint64_t)edges[n].value << 32 | edges[n].child)) * 0x9E3779B97F4A7C15u;
     const uint32_t hash = (uint32_t)((mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93u >> 32);
-    spend(count / 8);
-    if (3 * forest.node_count > 2 * forest.bucket_mask)
+    if (3 * forest.buckets_used > 2 * forest.bucket_mask)
         widen_buckets();
     for (size_t at = hash & forest.bucket_mask;; at = (at + 1) & forest.bucket_mask) {
         Bucket *bucket = &forest.buckets[at];
         if (!bucket->node) {
             const Node node = stored(edges, count, level);
             *bucket = (Bucket){hash, node};
+            forest.buckets_used++;
             return node;
         }
         if (bucket->hash == hash && has_edges(bucket->node, edges, count))
             return bucket->node;
     }
+}
+
+/* Most nodes have few parents, and the youngest child is mostly in the processor's cache, which a bucket is not. */
+Node node_of_draft(size_t start, Index level)
+{
+    const Index count = (Index)(drafts.size - start);
+    if (!count)
+        return EMPTY;
+    const DraftEdge *edges = drafts.at + start;
+    Node youngest = EMPTY;
+    for (Index n = 0; n < count; n++)
+        youngest = edges[n].child > youngest ? edges[n].child : youngest;
+    spend(count / 8);
+    Node *heirs = ((Branching *)branching(youngest))->heirs;
+    for (int n = 0; n < 2; n++) {
+        if (!heirs[n])
+            return heirs[n] = stored(edges, count, level);
+        if (has_edges(heirs[n], edges, count))
+            return heirs[n];
+    }
+    return node_in_buckets(edges, count, level);
+}
+
+Node finish_like(size_t start, Node likely)
+{
+    if (!has_edges(likely, drafts.at + start, (Index)(drafts.size - start)))
+        return finish_draft(start, branching(likely)->level);
+    drafts.size = start;
+    return likely;
 }
 
 Node finish_draft(size_t start, Index level)
@@ -264,11 +290,8 @@ static inline Node combined(Node one, Node other, Operation operation, Node (*be
         const Node in_right = second <= first ? right->edges[r++].child : EMPTY;
         append_edge(first < second ? first : second, below(in_left, in_right));
     }
-    const Node result = has_edges(one, drafts.at + start, (Index)(drafts.size - start))     ? one
-                        : has_edges(other, drafts.at + start, (Index)(drafts.size - start)) ? other
-                                                                                : node_of_draft(start, left->level);
-    drafts.size = start;
-    return noted(one, other, operation, result);
+    const bool is_other = has_edges(other, drafts.at + start, (Index)(drafts.size - start));
+    return noted(one, other, operation, finish_like(start, is_other ? other : one));
 }
 
 Node united(Node one, Node other)

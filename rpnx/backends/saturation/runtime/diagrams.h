@@ -8,7 +8,7 @@
 
 /* Equal sets are the same node. EVERYTHING only stands where a set restricts an operation, and has no edges. */
 typedef Index Node;
-enum { EMPTY, END, EVERYTHING };
+enum { EMPTY = 0, END = 2, EVERYTHING };
 
 typedef struct {
     Value value;
@@ -18,6 +18,7 @@ typedef struct {
 /* The edges are sorted, and none leads to EMPTY. */
 typedef struct {
     Index level, count;
+    Node heirs[2]; /* the first nodes that have it as their youngest child. They are not in the buckets. */
     Edge edges[];
 } Branching;
 
@@ -37,7 +38,7 @@ typedef struct {
     Edge **pages;
     Bucket *buckets;
     Memo *memos;
-    size_t used, node_count, bucket_mask, memo_mask, memos_written, bytes;
+    size_t used, node_count, buckets_used, bucket_mask, memo_mask, memos_written, bytes;
 } Forest;
 
 /* The one that is worked on. Others are kept as copies of this. */
@@ -77,6 +78,8 @@ bool join_edge(size_t start, Value value, Node child);
 Node node_of_draft(size_t start, Index level);
 /* The same, and the draft is gone. */
 Node finish_draft(size_t start, Index level);
+/* The same, for a draft that may well come out as this node of its level. */
+Node finish_like(size_t start, Node likely);
 
 typedef enum {
     UNION = 1,
@@ -86,6 +89,7 @@ typedef enum {
     CLOSED_IMAGE,
     CLOSED_PREIMAGE,
     FAILING,
+    AVOIDING,
     SUM_FILTER,
     SUM_LIMIT,
     LEAST_VALUE,
@@ -105,10 +109,11 @@ static inline Memo *memo_for(Index first, Index second, Index operation)
     return &forest.memos[hash >> 32 & forest.memo_mask & ~(size_t)1];
 }
 
-/* NONE if it is not known. The cache forgets, but holds whole keys. */
+/* `first` is a node. NONE if it is not known. The cache forgets, but holds whole keys. */
 static inline Index recalled(Index first, Index second, Index operation)
 {
     spend(1);
+    __builtin_prefetch(branching(first)); /* it is needed next if this fails, and the two waits overlap */
     const Memo *memo = memo_for(first, second, operation);
     for (int n = 0; n < 2; n++)
         if (memo[n].first == first && memo[n].second == second && memo[n].operation == operation)

@@ -149,7 +149,9 @@ static bool thin_out(Basis *basis)
 Flows find_flows(void)
 {
     const Index count = table.variable_count;
-    Basis basis = {allocate(count, sizeof(Flow)), allocate(count, sizeof(Indexes)), allocate(count, sizeof(Index)), {0}};
+    Basis basis = {.flows = allocate(count, sizeof(Flow)),
+                   .users = allocate(count, sizeof(Indexes)),
+                   .effects = allocate(count, sizeof(Index))};
     RESIZE(basis.affected, 0);
     for (Index variable = 0; variable < count; variable++)
         if (is_written[variable]) {

@@ -2,6 +2,8 @@
 
 /* A larger group says little of which vertices belong together. */
 enum { LARGEST_LOCAL_GROUP = 32 };
+/* Of a vertex that joins the front, against one step of distance. */
+enum { FRONT_WEIGHT = 2 };
 
 typedef struct {
     Indexes near;
@@ -46,16 +48,16 @@ static Index measure_from(Vertex *vertices, Index start, Indexes *component)
     return component->at[component->size - 1];
 }
 
-static void open_vertex(Vertex *vertices, Index opened, int64_t for_front, Indexes *front)
+static void open_vertex(Vertex *vertices, Index opened, Indexes *front)
 {
     Vertex *vertex = &vertices[opened];
     if (vertex->is_open)
         return;
     vertex->is_open = true;
-    vertex->cost -= for_front;
+    vertex->cost -= FRONT_WEIGHT;
     for (size_t n = 0; n < vertex->near.size; n++) {
         Vertex *other = &vertices[vertex->near.at[n]];
-        other->cost -= for_front;
+        other->cost -= FRONT_WEIGHT;
         if (other->search) {
             other->search = 0;
             PUSH(*front, vertex->near.at[n]);
@@ -75,7 +77,7 @@ static Index take_cheapest(const Vertex *vertices, Indexes *front)
     return taken;
 }
 
-void arrange_by_front(const Hypergraph *graph, Index *order, int64_t for_distance, int64_t for_front)
+void arrange_by_front(const Hypergraph *graph, Index *order)
 {
     Vertex *vertices = allocate(graph->vertex_count, sizeof(Vertex));
     Indexes component = {0}, front = {0};
@@ -86,7 +88,7 @@ void arrange_by_front(const Hypergraph *graph, Index *order, int64_t for_distanc
         const Index start = measure_from(vertices, measure_from(vertices, seed, &component), &component);
         for (size_t n = 0; n < component.size; n++) {
             Vertex *vertex = &vertices[component.at[n]];
-            vertex->cost = for_front * (int64_t)(vertex->near.size + 1) - for_distance * vertex->distance;
+            vertex->cost = FRONT_WEIGHT * (int64_t)(vertex->near.size + 1) - vertex->distance;
         }
         /* From here on, a vertex has the number of a search only until it joins the front. */
         vertices[start].search = 0;
@@ -94,9 +96,9 @@ void arrange_by_front(const Hypergraph *graph, Index *order, int64_t for_distanc
         while (front.size) {
             const Index next = order[placed++] = take_cheapest(vertices, &front);
             vertices[next].is_placed = true;
-            open_vertex(vertices, next, for_front, &front);
+            open_vertex(vertices, next, &front);
             for (size_t n = 0; n < vertices[next].near.size; n++)
-                open_vertex(vertices, vertices[next].near.at[n], for_front, &front);
+                open_vertex(vertices, vertices[next].near.at[n], &front);
         }
     }
     for (Index vertex = 0; vertex < graph->vertex_count; vertex++)

@@ -23,7 +23,7 @@ Node image(Node set, Relation relation, Node within)
                 const Value after = edge->value + arc->amount;
                 join_moved(start, after, image(edge->child, arc->rest, child_at(within, after)));
             }
-    return noted(set, within, operation, finish_draft(start, node->level));
+    return noted(set, within, operation, finish_like(start, within == EVERYTHING ? set : within));
 }
 
 /* A step on its way to being plain: the values of the variables on which its changes depend are fixed one by one. */
@@ -96,10 +96,42 @@ Node entangled_image(Node set, const Step *step, Node within, Direction directio
     return image_by_cases(&(Splitting){step, direction, direction == FORWARD ? within : set}, sources, 0);
 }
 
-Node neighbours(Node set, Node within, Direction direction)
+Node successors(Node set, Node within)
 {
-    Node result = image(set, layout.whole[direction], within);
+    Node result = image(set, layout.whole, within);
     for (size_t n = 0; n < layout.entangled.size; n++)
-        result = united(result, entangled_image(set, &table.steps[layout.entangled.at[n]], within, direction));
+        result = united(result, entangled_image(set, &table.steps[layout.entangled.at[n]], within, FORWARD));
     return result;
+}
+
+/* Each step is tried only on what the others have left, which is much less work than to unite their preimages. */
+static Node avoiding_by(Node set, Relation relation, Node targets)
+{
+    if (!set || !targets || relation == NONE)
+        return set;
+    if (relation == DONE)
+        return minus(set, targets);
+    const Index operation = operation_on(AVOIDING, relation), known = recalled(set, targets, operation);
+    if (known != NONE)
+        return known;
+    const Branching *node = branching(set);
+    Arc spare;
+    const Choice choice = choice_at(relation, node->level, &spare);
+    const size_t start = drafts.size;
+    for (const Edge *edge = node->edges; edge < node->edges + node->count; edge++) {
+        Node left = edge->child;
+        for (const Arc *arc = choice.arcs; left && arc < choice.arcs + choice.count; arc++)
+            if (admits(arc, edge->value))
+                left = avoiding_by(left, arc->rest, child_at(targets, edge->value + arc->amount));
+        append_edge(edge->value, left);
+    }
+    return noted(set, targets, operation, finish_like(start, set));
+}
+
+Node avoiding(Node set, Relation steps, Node targets)
+{
+    set = avoiding_by(set, steps, targets);
+    for (size_t n = 0; set && n < layout.entangled.size; n++)
+        set = minus(set, entangled_image(targets, &table.steps[layout.entangled.at[n]], set, BACKWARD));
+    return set;
 }

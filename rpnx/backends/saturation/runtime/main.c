@@ -1,6 +1,6 @@
-/* Usage: diagrams TABLE MEGABYTES CEILING ORDERS SECONDS_FOR_REACHABLE SECONDS_FOR_EACH_QUERY...
+/* Usage: diagrams TABLE MEGABYTES CEILING SECONDS_FOR_ORDERS SECONDS_FOR_REACHABLE SECONDS_FOR_EACH_QUERY...
  *
- * ORDERS is 0 to keep the variables as they are declared. Between slices it says that the query MOST_VALUE is out of
+ * With no time for orders the variables stay as declared. Between slices it says that the query MOST_VALUE is out of
  * time. A file `skip-NUMBER` takes that query off the list. A count is left in the file `count`. */
 #include <pthread.h>
 #include <stdio.h>
@@ -12,6 +12,7 @@
 #include "images.h"
 #include "paths.h"
 #include "reachable.h"
+#include "selection.h"
 #include "steps.h"
 #include "tasks.h"
 
@@ -24,8 +25,7 @@ typedef struct {
 } Question;
 
 static Question *questions, *question;
-static double seconds_for_reachable;
-static bool may_reorder;
+static double seconds_for_orders, seconds_for_reachable;
 
 /* For `AG f`, the formula "not f". */
 static const Formula *refuting_part(const Formula *formula)
@@ -41,7 +41,7 @@ static void answer_question(void)
     const Query *query = question->query;
     Node bad = EMPTY;
     if (query->logic != CTL) {
-        bad = minus(reachable_states(), states_where(query->formula));
+        bad = violating(reachable_states(), query->formula);
         question->is_refuted = bad != EMPTY;
     } else if ((question->is_refuted = !holds_initially(query->formula)) && refuting_part(query->formula)) {
         const Formula *part = refuting_part(query->formula);
@@ -86,7 +86,8 @@ static void give_slice(int64_t units)
     if (ending == FINISHED)
         return;
     /* CTL needs no path, and its verdict does not wait long for one. */
-    if (question->query->logic == CTL && question->is_refuted && (!question->is_open || units > 16 * FIRST_QUERY_SLICE)) {
+    const bool has_waited = !question->is_open || units > 16 * FIRST_QUERY_SLICE;
+    if (question->query->logic == CTL && question->is_refuted && has_waited) {
         print_answer(question->query, false, "diagram", NULL);
         question->is_open = false;
     } else if (question->is_open) {
@@ -102,7 +103,8 @@ static void *answer_all(void *unused)
     deadline = began + seconds_for_reachable;
     units_left = INT64_MAX;
     survey_steps();
-    begin_checking(find_reachable(may_reorder, report_waiting));
+    const Orders orders = seconds_for_orders > 0 ? promising_orders(seconds_for_orders) : declared_order();
+    begin_checking(find_reachable(orders, report_waiting));
     Question *const end = questions + table.query_count;
     for (question = questions; question < end; question++)
         question->seconds -= now() - began;
@@ -148,7 +150,7 @@ int main(int count, char **arguments)
     }
     memory_limit = (size_t)number_in(arguments[2], 0, longest) << 20;
     ceiling = (Value)number_in(arguments[3], 0, MOST_VALUE);
-    may_reorder = number_in(arguments[4], 0, 1) > 0;
+    seconds_for_orders = number_in(arguments[4], 0, longest);
     seconds_for_reachable = number_in(arguments[5], 0, longest);
     questions = allocate(table.query_count, sizeof *questions);
     for (Index n = 0; n < table.query_count; n++)

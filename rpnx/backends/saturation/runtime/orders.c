@@ -1,14 +1,16 @@
 #include "orders.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "arrangement.h"
 #include "flows.h"
 #include "steps.h"
 
-char *order_names[100]; //DEBUG
+enum { MOST_TRIALS = 16, IMPROVEMENTS = 3, WORK_PER_SECOND = 130000000 };
+/* All invariants together weigh this many times as much as all steps. */
+enum { FLOW_SHARE = 4 };
+
+static uint64_t most_arranging_work;
 
 static Index *identity_order(void)
 {
@@ -44,33 +46,96 @@ static Hypergraph graph_of(const Flows *flows, double flow_weight)
     return graph;
 }
 
-Orders promising_orders(void)
+typedef enum { BY_CLUSTERS, AS_DECLARED, BY_FRONT, STARTS } Start;
+
+typedef struct {
+    Index *order;
+    double score; /* less is better */
+} Candidate;
+
+static Index *arranged(const Hypergraph *graph, const Hypergraph *steps, Start start, uint64_t seed)
 {
-    Orders orders = {0};
+    Index *order = identity_order();
+    if (start == BY_CLUSTERS)
+        arrange_by_clusters(graph, order, seed);
+    if (start == BY_FRONT)
+        arrange_by_front(steps, order);
+    for (uint64_t round = 0; round < IMPROVEMENTS && (!round || arranging_work < most_arranging_work / 2); round++)
+        improve_by_stretches(graph, order, IMPROVEMENTS * seed + round);
+    return order;
+}
+
+static Index *reversed(const Index *order)
+{
+    Index *result = identity_order();
+    for (Index n = 0; n < table.variable_count; n++)
+        result[n] = order[table.variable_count - 1 - n];
+    return result;
+}
+
+/* Saturation does best where the steps start low. */
+static Index *right_way_up(Index *order)
+{
+    Index *level_of = positions_in(order, table.variable_count);
+    int64_t more_above = 0;
+    for (const Indexes *support = supports; support < supports + table.step_count; support++) {
+        Index top = table.variable_count - 1, bottom = 0;
+        for (size_t n = 0; n < support->size; n++) {
+            const Index level = level_of[support->at[n]];
+            top = level < top ? level : top;
+            bottom = level > bottom ? level : bottom;
+        }
+        more_above += (int64_t)top - (table.variable_count - 1 - bottom);
+    }
+    release(level_of);
+    Index *other = reversed(order);
+    release(more_above >= 0 ? other : order);
+    return more_above >= 0 ? order : other;
+}
+
+static Candidate scored(Index *order, const Hypergraph *steps, const Flows *flows)
+{
+    Index *level_of = positions_in(order, table.variable_count);
+    const double score = (1 + total_span(steps, order)) * (table.variable_count + total_rank(flows, level_of));
+    release(level_of);
+    return (Candidate){order, score};
+}
+
+static void offer(Orders *orders, Index *order)
+{
+    for (size_t n = 0; n < orders->size; n++)
+        if (!memcmp(orders->at[n], order, table.variable_count * sizeof(Index)))
+            return;
+    PUSH(*orders, order);
+}
+
+Orders promising_orders(double seconds)
+{
+    most_arranging_work = (uint64_t)(seconds * WORK_PER_SECOND);
     const Flows flows = find_flows();
     Hypergraph steps = graph_of(&flows, 0);
-    Hypergraph both = graph_of(&flows, 4.0 * (double)steps.groups.size / (double)(flows.size + 1));
-    for (int kind = 0; kind < 8; kind++) {
-        Index *order = identity_order();
-        const Hypergraph *graph = kind & 1 ? &both : &steps;
-        if (kind / 2 == 1)
-            arrange_by_front(&steps, order, 1, kind & 1 ? 16 : 2);
-        if (kind / 2 == 2)
-            arrange_by_front(&steps, order, 1, 2);
-        if (kind / 2 == 3)
-            arrange_by_clusters(graph, order, 1);
-        if (kind && kind / 2 != 1)
-            for (uint64_t n = 0; n < 3; n++)
-                improve_by_stretches(graph, order, n);
-        Index *levels = positions_in(order, table.variable_count), *back = identity_order();
-        double tops = 0, bottoms = 0;
-        for (Index s = 0; s < table.step_count; s++) { Index lo = table.variable_count - 1, hi = 0; for (size_t n = 0; n < supports[s].size; n++) { Index l = levels[supports[s].at[n]]; lo = l < lo ? l : lo; hi = l > hi ? l : hi; } tops += lo; bottoms += table.variable_count - 1 - hi; }
-        for (Index n = 0; n < table.variable_count; n++)
-            back[n] = order[table.variable_count - 1 - n];
-        sprintf(order_names[orders.size] = malloc(99), "\n   %d span %.0f rank %.0f ", kind, total_span(&steps, order), total_rank(&flows, levels));
-        PUSH(orders, tops > bottoms ? order : back);
-        order_names[orders.size] = "";
-        PUSH(orders, tops > bottoms ? back : order);
+    Hypergraph both = graph_of(&flows, FLOW_SHARE * (double)steps.groups.size / (double)(flows.size + 1));
+    /* The best by the steps alone, and the best with the invariants: they differ in kind. */
+    Candidate best[2] = {{0}};
+    for (Index trial = 0; trial < MOST_TRIALS && (trial < 2 || arranging_work < most_arranging_work); trial++) {
+        const Index with_flows = (trial + 1) % 2;
+        const Start start = trial / 2 < STARTS ? trial / 2 : BY_CLUSTERS;
+        const Candidate found = scored(arranged(with_flows ? &both : &steps, &steps, start, trial), &steps, &flows);
+        const bool is_better = !best[with_flows].order || found.score < best[with_flows].score;
+        release(is_better ? best[with_flows].order : found.order);
+        best[with_flows] = is_better ? found : best[with_flows];
     }
+    const bool winner = best[1].score <= best[0].score;
+    Index *first = right_way_up(best[winner].order), *second = right_way_up(best[!winner].order);
+    Index *declared = right_way_up(identity_order());
+    Orders orders = {0};
+    offer(&orders, first);
+    offer(&orders, reversed(first));
+    offer(&orders, declared);
+    offer(&orders, second);
+    offer(&orders, reversed(second));
+    offer(&orders, reversed(declared));
+    free_hypergraph(&steps);
+    free_hypergraph(&both);
     return orders;
 }

@@ -7,7 +7,7 @@
 typedef VECTOR(Index *) Orders;
 
 Orders declared_order(void);
-/* The best first. */
-Orders promising_orders(void);
+/* The best first. It counts work and not time, so the same seconds give the same orders. */
+Orders promising_orders(double seconds);
 
 #endif

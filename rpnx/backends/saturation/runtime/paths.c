@@ -8,7 +8,7 @@
 #include "saturation.h"
 #include "steps.h"
 
-static VECTOR(Value) unwound, walked; /* the state that the path has come to: backwards by level, forwards by variable */
+static VECTOR(Value) unwound, walked; /* where the path has come to: backwards by level, forwards by variable */
 static VECTOR(Fingerprint) changes;   /* one for each step, from the last to the first */
 static Growths retraced;
 

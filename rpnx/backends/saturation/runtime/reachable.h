@@ -3,8 +3,9 @@
 #define RPNX_REACHABLE_H
 
 #include "diagrams.h"
+#include "orders.h"
 
 /* Leaves the `layout` and the `forest` of the first order to finish, or gives up. Calls `waiting` between turns. */
-Node find_reachable(bool tries_orders, void (*waiting)(void));
+Node find_reachable(Orders orders, void (*waiting)(void));
 
 #endif

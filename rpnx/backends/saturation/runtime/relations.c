@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "laps.h"
 #include "steps.h"
 
 typedef struct {
@@ -141,24 +142,35 @@ Relation merged(Relation *chains, size_t count)
     return lower;
 }
 
-static void merge_steps(Direction direction)
+static void merge_by_level(Direction direction)
 {
-    Indexes all = {0}, *starting = allocate(table.variable_count, sizeof *starting);
+    Indexes *starting = allocate(table.variable_count, sizeof *starting);
     for (const Step *step = table.steps; step < table.steps + table.step_count; step++)
         if (is_plain(step)) {
             begin_chain_of(step, true);
             const Relation chain = finish_chain(direction);
-            PUSH(all, chain);
             if (step->add_count && chain != DONE)
                 PUSH(starting[layout.choices.at[chain].level], chain);
         }
-    layout.whole[direction] = merged(all.at, all.size);
     for (Index level = 0; level < table.variable_count; level++) {
         layout.levels[level].starting[direction] = merged(starting[level].at, starting[level].size);
         release(starting[level].at);
     }
     release(starting);
-    release(all.at);
+}
+
+/* Of the plain steps, or of those that are chosen. */
+static Relation merged_steps(const bool *is_chosen, bool with_adds)
+{
+    Indexes chains = {0};
+    for (Index step = 0; step < table.step_count; step++)
+        if (is_plain(&table.steps[step]) && (!is_chosen || is_chosen[step])) {
+            begin_chain_of(&table.steps[step], with_adds);
+            PUSH(chains, finish_chain(FORWARD));
+        }
+    const Relation all = merged(chains.at, chains.size);
+    release(chains.at);
+    return all;
 }
 
 static Index top_level_of(Index step)
@@ -183,17 +195,18 @@ void lay_out(const Index *variable_at)
     }
     for (Relation relation = DONE; relation <= STAY; relation++)
         PUSH(layout.choices, (Choice){count, 0, NULL});
-    merge_steps(FORWARD);
-    merge_steps(BACKWARD);
-    Indexes guards = {0};
+    merge_by_level(FORWARD);
     for (Index step = 0; step < table.step_count; step++)
-        if (is_plain(&table.steps[step])) {
-            begin_chain_of(&table.steps[step], false);
-            PUSH(guards, finish_chain(FORWARD));
-        } else {
+        if (!is_plain(&table.steps[step])) {
             PUSH(layout.entangled, step);
             PUSH(layout.levels[top_level_of(step)].entangled, step);
         }
-    layout.guards = merged(guards.at, guards.size);
-    release(guards.at);
+}
+
+void complete_layout(void)
+{
+    merge_by_level(BACKWARD);
+    layout.whole = merged_steps(NULL, true);
+    layout.guards = merged_steps(NULL, false);
+    layout.laps = merged_steps(lap_steps(), true);
 }

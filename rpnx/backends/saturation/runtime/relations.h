@@ -1,4 +1,4 @@
-/* The steps as diagrams of their own, for one order of the variables. A level that a relation skips is left as it is. */
+/* The steps as diagrams of their own, for one order of the variables. A level that is skipped stays as it is. */
 #ifndef RPNX_RELATIONS_H
 #define RPNX_RELATIONS_H
 
@@ -31,8 +31,9 @@ typedef struct {
     Index *level_of;
     Value *initial; /* by level */
     Level *levels;
-    Relation whole[2];      /* by direction: all plain steps */
+    Relation whole;         /* all plain steps, forwards */
     Relation guards;        /* their tests */
+    Relation laps;          /* those of them that end a lap; see laps.h */
     Indexes entangled;      /* all the others */
     VECTOR(Choice) choices; /* by relation */
     Index *slots;
@@ -42,8 +43,9 @@ typedef struct {
 
 extern Layout layout;
 
-/* `variable_at` gives each level's variable. */
+/* `variable_at` gives each level's variable. It makes only what saturation needs forwards. */
 void lay_out(const Index *variable_at);
+void complete_layout(void);
 
 /* These build one relation without a choice: `begin_chain`, any number of the next two, `finish_chain`. */
 void begin_chain(void);

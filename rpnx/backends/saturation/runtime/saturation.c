@@ -83,7 +83,7 @@ static inline Node close_anew(Node set, Relation relation, Node within, Directio
     do
         fire_plain_steps(&closing);
     while (fire_entangled_steps(&closing));
-    return finish_draft(closing.start, node->level);
+    return finish_like(closing.start, within == EVERYTHING ? set : within);
 }
 
 Node closed_image(Node set, Relation relation, Node within, Direction direction)

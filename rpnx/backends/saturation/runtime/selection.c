@@ -27,7 +27,7 @@ static Node failing(Node set, Relation tests)
                 left = failing(left, choice.arcs[n].rest);
         append_edge(edge->value, left);
     }
-    return noted(set, tests, FAILING, finish_draft(start, node->level));
+    return noted(set, tests, FAILING, finish_like(start, set));
 }
 
 Node passing(Node set, Test test)
@@ -116,7 +116,7 @@ static Node with_sum_up_to(Node set, Summands summands, int64_t most)
     const size_t start = drafts.size;
     for (const Edge *edge = node->edges; edge < node->edges + node->count; edge++)
         append_edge(edge->value, with_sum_up_to(edge->child, summands, most - factor * edge->value));
-    result = finish_draft(start, node->level);
+    result = finish_like(start, set);
     return fits_memo ? noted(set, (Index)most, operation, result) : result;
 }
 
@@ -157,46 +157,59 @@ static Relation chain_of_tests(const Formula *formula)
     return finish_chain(FORWARD);
 }
 
+/* The states in which the formula has that truth value. Taking negations along saves a difference for each. */
+static Node where_it_is(Node set, const Formula *formula, bool value);
+
 /* A disjunction of hundreds of guards takes one pass. */
-static Node satisfying_none(Node set, const Formula *formula)
+static Node where_all_are(Node set, const Formula *formula, bool value)
 {
     static Indexes boxes;
     boxes.size = 0;
-    for (Index n = 0; n < formula->count; n++)
+    for (Index n = 0; !value && n < formula->count; n++)
         if (is_box(formula->operands[n]))
             PUSH(boxes, chain_of_tests(formula->operands[n]));
-    set = failing(set, merged(boxes.at, boxes.size));
+    set = value ? image(set, chain_of_tests(formula), EVERYTHING) : failing(set, merged(boxes.at, boxes.size));
     for (Index n = 0; n < formula->count; n++)
-        if (!is_box(formula->operands[n]))
-            set = minus(set, satisfying(set, formula->operands[n]));
+        if (value ? formula->operands[n]->operator != WITHIN : !is_box(formula->operands[n]))
+            set = where_it_is(set, formula->operands[n], value);
     return set;
+}
+
+static Node where_it_is(Node set, const Formula *formula, bool value)
+{
+    if (!set)
+        return EMPTY;
+    if (is_box(formula))
+        return value ? image(set, chain_of_tests(formula), EVERYTHING) : failing(set, chain_of_tests(formula));
+    switch (formula->operator) {
+    case ALL_OF:
+    case ANY_OF: {
+        const bool unanimous = formula->operator == ALL_OF;
+        const Node found = where_all_are(set, formula, unanimous);
+        return value == unanimous ? found : minus(set, found);
+    }
+    case NOT:
+        return where_it_is(set, formula->operands[0], !value);
+    case EQUIVALENT: {
+        const Node left = where_it_is(set, formula->operands[0], true);
+        const Node right = where_it_is(set, formula->operands[1], value);
+        return minus(set, minus(united(left, right), common(left, right)));
+    }
+    case AT_MOST_ZERO:
+        return value ? with_sum_at_most_zero(set, formula) : minus(set, with_sum_at_most_zero(set, formula));
+    case ANY_STEP:
+        return value ? minus(set, deadlocks_in(set)) : deadlocks_in(set);
+    default:
+        abort();
+    }
 }
 
 Node satisfying(Node set, const Formula *formula)
 {
-    if (!set)
-        return EMPTY;
-    switch (formula->operator) {
-    case WITHIN:
-    case ALL_OF:
-        set = image(set, chain_of_tests(formula), EVERYTHING);
-        for (Index n = 0; n < formula->count; n++)
-            if (formula->operands[n]->operator != WITHIN)
-                set = satisfying(set, formula->operands[n]);
-        return set;
-    case ANY_OF:
-        return minus(set, satisfying_none(set, formula));
-    case NOT:
-        return minus(set, satisfying(set, formula->operands[0]));
-    case EQUIVALENT: {
-        const Node left = satisfying(set, formula->operands[0]), right = satisfying(set, formula->operands[1]);
-        return minus(set, minus(united(left, right), common(left, right)));
-    }
-    case AT_MOST_ZERO:
-        return with_sum_at_most_zero(set, formula);
-    case ANY_STEP:
-        return minus(set, deadlocks_in(set));
-    default:
-        abort();
-    }
+    return where_it_is(set, formula, true);
+}
+
+Node violating(Node set, const Formula *formula)
+{
+    return where_it_is(set, formula, false);
 }

@@ -5,6 +5,7 @@
 #include "relations.h"
 
 Node satisfying(Node set, const Formula *formula);
+Node violating(Node set, const Formula *formula);
 Node allowing(Node set, const Step *step);
 Node deadlocks_in(Node set);
 Node passing(Node set, Test test);

@@ -80,7 +80,8 @@ static bool move_to_best_place(Sieve *sieve, Index vertex)
             const Index passed = sieve->order[position];
             const Ends *ends = &sieve->ends[passed];
             ahead -= ends->of_own[!side];
-            added += sizes[passed] * (behind - ahead) + sizes[vertex] * (ends->of_others[!side] - ends->of_others[side]);
+            added += sizes[passed] * (behind - ahead);
+            added += sizes[vertex] * (ends->of_others[!side] - ends->of_others[side]);
             behind += ends->of_own[side];
             if (added < least) {
                 least = added;

@@ -1,0 +1,10 @@
+/* A few steps, of which every cycle of states takes one. An endless path is then a series of laps between them. */
+#ifndef RPNX_LAPS_H
+#define RPNX_LAPS_H
+
+#include "basics.h"
+
+/* By step. Those that are not plain are all among them. */
+const bool *lap_steps(void);
+
+#endif
