@@ -37,8 +37,9 @@ def test_the_diagram_holds_the_states_that_a_search_finds(case):
         assert system.holds(formula, vector) == (steps is None)
 
 
-def test_counts_are_exact_far_beyond_floating_point():
-    assert rpnx.states(FAMILIES["ring-r2"](200), checkers="saturation").states == 200 * 2**200
+@pytest.mark.parametrize("without", [(), ("compiled-diagrams",)])
+def test_counts_are_exact_far_beyond_floating_point(without):
+    assert rpnx.states(FAMILIES["ring-r2"](200), checkers="saturation", without=without).states == 200 * 2**200
 
 
 def test_tokens_spread_over_a_chain():
