@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from math import prod
 from typing import NamedTuple
 
+from rpnx.ir.connection import connected_parts
 from rpnx.ir.model import Model
 from rpnx.ir.net import Kind, Net, kind_of
 from rpnx.ir.rule import Rule
@@ -57,7 +58,8 @@ def estimated_matches(model: Model) -> int:
         if rewired:
             return prod(choices.values())
         several = {place for place in choices if choices[place] > 1}
-        return prod(max(map(choices.__getitem__, part)) for part in _parts(left, several))
+        links = ([arc.place for arc in transition.arcs] for transition in left.transitions)
+        return prod(max(map(choices.__getitem__, part)) for part in connected_parts(several, links))
 
     return sum(matches(rule.left) for rule in model.rules_and_patterns)
 
@@ -79,15 +81,3 @@ def _makes_neighbours(rule: Rule, places: Mapping[Kind, int]) -> bool:
         if len(ends) > 1 and not ends.isdisjoint(rule.left.place) and not any(ends <= others for others in joined):
             return True
     return False
-
-
-def _parts(net: Net, places: set[str]) -> Iterator[set[str]]:
-    """These places, in the groups that the net's transitions connect."""
-    part_of = {place: {place} for place in places}
-    for transition in net.transitions:
-        parts = sorted((part_of[arc.place] for arc in transition.arcs if arc.place in places), key=len)
-        for part in parts[:-1]:
-            if part is not parts[-1]:
-                parts[-1].update(part)
-                part_of.update(dict.fromkeys(part, parts[-1]))
-    yield from {id(part): part for part in part_of.values()}.values()

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 from rpnx.frontends.warnings.notices import Notices
+from rpnx.ir.connection import connected_parts
 from rpnx.ir.formula import And, Compare, Formula, Matched
 from rpnx.ir.model import Model
 from rpnx.ir.rule import Rule
@@ -44,21 +43,14 @@ def _required_empty(guard: Formula) -> set[str]:
 
 def _alternatives(rule: Rule, carried: list[str]) -> set[str]:
     """The places between which a token only moves, such as `ok` and `failed`, if the rule says where that token is."""
-    neighbours: dict[str, list[str]] = defaultdict(list)
+    moves = []
     for transition in rule.left.transitions:
         inputs, outputs = ([arc.place for arc in transition.arcs if arc.kind == kind] for kind in ("input", "output"))
         if len(inputs) == len(outputs) == 1:
-            neighbours[inputs[0]] += outputs
-            neighbours[outputs[0]] += inputs
-
-    def around(starts: list[str]) -> set[str]:
-        found = set(starts)
-        while starts:
-            starts = list({other for place in starts for other in neighbours[place]} - found)
-            found.update(starts)
-        return found
-
-    return around([place.id for place in rule.deleted if place.tokens]) - around(carried)
+            moves.append(inputs + outputs)
+    marked = {place.id for place in rule.deleted if place.tokens}
+    parts = connected_parts(rule.left.place, moves)
+    return {place for part in parts if part & marked and part.isdisjoint(carried) for place in part}
 
 
 def _listed(places: list[str]) -> str:
