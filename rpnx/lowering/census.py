@@ -7,7 +7,8 @@ the same effect on it at every match, so its invariants bound the pools before a
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from rpnx.ir.bounds import Bounds
@@ -32,13 +33,15 @@ class Slots(NamedTuple):
 
 
 class Census(NamedTuple):
-    slots: dict[int, int]
+    slots: Mapping[int, int]
     """How many slots each pool needs at most, where that is known."""
-    tokens: dict[Kind, int]
+    tokens: Mapping[Kind, int]
     """How many tokens all places of a kind hold together at most, where that is known."""
 
 
+@lru_cache(maxsize=2)
 def take_census(model: Model) -> Census:
+    """Remembered, also for forked children. A check has two models: with interchangeable places, and without."""
     nets = [model.net, *(part for rule in model.rules for part in (rule.left, rule.right))]
     kinds = dict.fromkeys(kind_of(place) for net in nets for place in net.places)
     # Quantity 2n is the tokens on the places of kind n, and 2n + 1 is their number.

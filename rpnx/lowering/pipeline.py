@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 from rpnx.ir.bounds import Bounds
@@ -61,14 +60,10 @@ class Lowering:
             system = reduction.one_hot(system, whole, poll) if whole else system
         return recording.with_record(system, self._model, assumed or [[]] * len(formulas), poll)
 
-    @cached_property
-    def _census(self) -> Census:
-        return take_census(self._model) if self._model.naming.pools else Census({}, {})
-
     def grounded(self, bounds: Bounds, disabled: frozenset[str], poll: Poll = carry_on) -> Grounded:
         """The first half of `system`: every place still has its variable, and only the pools are bounded."""
         derive, exclude = "invariants" not in disabled, "exclusion" not in disabled
-        census = self._census if derive else Census({}, {})
+        census = take_census(self._model) if derive and self._model.naming.pools else Census({}, {})
         slots = pool_sizes(self._model, bounds, census)
         brief = LONG_LISTING in disabled
         key = (slots, derive, exclude, brief)
