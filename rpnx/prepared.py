@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rpnx.files import write_output
 from rpnx.ir.errors import InputError
+from rpnx.user_folder import home
 
 _DIGEST_BYTES = 32
 
@@ -32,7 +33,4 @@ def store(recipe: str, content: bytes) -> None:
 
 
 def _path(recipe: str) -> Path:
-    from platformdirs import user_data_path
-
-    home = Path(setting).expanduser() if (setting := os.environ.get("RPNX_HOME")) else user_data_path("rpnx")
-    return home / "prepared" / hashlib.sha256(f"{sys.version}\n{recipe}".encode()).hexdigest()[:24]
+    return home() / "prepared" / hashlib.sha256(f"{sys.version}\n{recipe}".encode()).hexdigest()[:24]

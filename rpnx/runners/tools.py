@@ -11,6 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from rpnx.user_folder import home as home
+
 Origin = Literal["environment", "PATH", "user folder", "embedded", "Python"]
 
 
@@ -108,15 +110,6 @@ def advice(name: str) -> str:
 def variable(name: str) -> str:
     """The environment variable that overrides the search for a program."""
     return f"RPNX_{name.upper()}"
-
-
-def home() -> Path:
-    """The user folder, in which `rpnx install` makes a folder for each tool."""
-    if setting := os.environ.get("RPNX_HOME"):
-        return Path(setting).expanduser().absolute()
-    from platformdirs import user_data_path
-
-    return user_data_path("rpnx")
 
 
 def _executable(name: str, executable: str, origin: Origin) -> Tool | None:
