@@ -16,8 +16,7 @@ from rpnx.backends.contract import Query
 from rpnx.backends.nusmv import emit
 from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
-from rpnx.ir import semantics
-from rpnx.ir.bounds import Bounds, Overflow, assuming, pool_overflow
+from rpnx.ir.bounds import Bounds, assuming
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
@@ -25,19 +24,23 @@ from rpnx.ir.rule import Rule
 from rpnx.runners.tools import find
 from rpnx.verify.traces.replay import replay
 from tests import strategies
-from tests.backends.nusmv.asking import CHAIN, COUNT, NAMES, Faulty, ask, query, task
+from tests.backends.nusmv.asking import CHAIN, COUNT, NAMES, Faulty, ask, plain_net, query, task
 from tests.backends.nusmv.process_models import process_model
+from tests.backends.slot_models import (
+    COUNTING_COPIES,
+    CUT_OFFS,
+    DWINDLING,
+    HELD_PLACE,
+    IDLING,
+    PHILOSOPHERS,
+    assert_as_the_reference,
+    equal_arcs,
+    philosophers,
+    philosophers_in_shared_pools,
+    reachable_states,
+    updates,
+)
 from tests.needs import ROOT
-
-PHILOSOPHERS = ROOT / "examples/philosophers.yaml"
-
-
-def loads(text):
-    return rpnx.loads(f"rpnx: 1\n{text}")
-
-
-def philosophers(seats):
-    return rpnx.load(PHILOSOPHERS, parameters={"SEATS": seats})
 
 
 def ask_slots(model, *queries, **settings):
@@ -48,25 +51,10 @@ def on_slots(text):
     return "has a slot" in text
 
 
-def reachable_states(model):
-    states, seen = [model.initial], {model.initial}
-    for state in states:
-        for after in (semantics.successor(model, state, step) for step in semantics.steps(model, state)):
-            if after not in seen:
-                seen.add(after)
-                states.append(after)
-    return states
-
-
 def assert_agreement(model, *invariants, **settings):
-    """The count is right, and so is each verdict; a counterexample replays and ends where the invariant fails."""
-    states, queries = reachable_states(model), [query(model, "invariant", text) for text in invariants]
+    queries = [query(model, "invariant", text) for text in invariants]
     count, *answers = ask_slots(model, COUNT, *queries, **settings)
-    assert count.states == len(states), count
-    for text, asked, answer in zip(invariants, queries, answers, strict=True):
-        assert answer.holds == all(semantics.holds(model, state, asked.formula) for state in states), text
-        assert answer.holds or not semantics.holds(model, replay(model, answer.path).states[-1], asked.formula), text
-    assert {answer.holds for answer in answers} in (set(), {True, False})
+    assert_as_the_reference(model, count, queries, answers)
 
 
 def test_created_places_that_are_wired_to_each_other():
@@ -81,7 +69,7 @@ def test_created_places_that_are_wired_to_each_other():
 
 
 def test_places_that_share_a_pool():
-    model = replace(philosophers(3), interchangeable=frozenset({"f", "g", "t1", "e1", "t2", "e2"}))
+    model = philosophers_in_shared_pools()
     assert_agreement(model, "enabled", "!applicable(leave)", "fireable(take, put)")
 
 
@@ -93,66 +81,22 @@ def test_places_share_a_slot_only_if_they_always_come_and_go_together(seed):
 
 @pytest.mark.parametrize("numbers", ["fitted", "words"])
 def test_equal_arcs_copies_and_labels_leave_each_net_one_form(numbers):
-    model = loads("""
-places: {A#1: 1, A#2: 1, A#3: 0, Room: 2}
-rules:
-  wire:
-    move: Room ->
-    create: {t: {arcs: "->", read: A#x + A#y, label: "true", renew: toggle}}
-  widen:
-    delete: {t: {arcs: "->", read: A#x + A#y, label: "false", renew: toggle}}
-    create: {u: A#z + y + x -> }
-    unless: {u: x + y + z -> }
-  unwire:
-    delete: {u: A#x + A#y + A#z -> }
-""")
+    model = equal_arcs(empty=1, room=2)
     invariants = "transitions(t, u) + tokens(Room) <= 2", "transitions(t) < 2", "transitions(u) < 2"
     assert_agreement(model, *invariants, bounds=Bounds(1, 2, 3), numbers=numbers)
 
 
 def test_a_rule_may_ask_for_copies_and_a_counter_stops():
-    model = loads("""
-places: {A#1: 1, A#2: 0}
-transitions:
-  t#a: {arcs: "->", read: "1", label: "0", renew: count}
-  t#b: {arcs: "->", read: "1", label: "0", renew: count}
-  t#c: {arcs: "->", read: "1", label: "none", renew: count}
-rules:
-  pair:
-    delete:
-      t#a: {arcs: "->", read: A#x, label: "2", renew: count}
-      t#b: {arcs: "->", read: x, label: "2", renew: count}
-""")
-    assert_agreement(model, "enabled", "!applicable(pair)", "transitions(t) != 2")
+    assert_agreement(COUNTING_COPIES, "enabled", "!applicable(pair)", "transitions(t) != 2")
 
 
 def test_updates_read_the_old_tokens_and_a_created_place_may_take_a_deleted_one_s_slot():
-    model = loads("""
-places: {a: {tokens: 2, capacity: 3}, b: 1, Spare: 1}
-transitions: {shift: b -> a}
-rules:
-  swap: {update: {a: b, b: a}, when: a != b & !fireable(shift)}
-  open: {move: Spare ->, create: {Box: 0}, update: {Box: a, a: 0}}
-  renew: {delete: {Box#old: 0}, create: {Box#new: 0}, update: {new: old - 1, b: b + 1}, when: "tokens(a, b) < 3"}
-""")
+    model = updates(swap_when="a != b & !fireable(shift)")
     assert_agreement(model, "tokens(a, b, Box) == 3", "tokens(Box) < 3", "enabled", bounds=Bounds(2, 1, 3))
 
 
 def test_a_transition_that_no_rule_mentions_keeps_its_place_from_being_deleted():
-    model = loads("""
-places: {A#1: 0, A#2: 0, A#3: 0}
-transitions: {hold: {arcs: "->", inhibitor: "2"}}
-rules: {drop: {delete: {A: 0}}}
-""")
-    assert_agreement(model, "places(#2) == 1", "places(A) > 1", "applicable(drop) <-> places(A) > 1")
-
-
-DWINDLING = loads("""
-places: {A#1: 1, A#2: 1, A#3: 1}
-rules:
-  take: {move: A ->}
-  never: {keep: {A#x: 0, A#y: 0}, unless: {A#z: 0}}
-""")
+    assert_agreement(HELD_PLACE, "places(#2) == 1", "places(A) > 1", "applicable(drop) <-> places(A) > 1")
 
 
 def test_a_deadlock_repeats_in_ltl_and_has_no_successor_in_ctl():
@@ -171,7 +115,7 @@ def test_a_deadlock_repeats_in_ltl_and_has_no_successor_in_ctl():
 
 
 def test_a_step_that_changes_nothing_is_a_step_and_makes_a_loop():
-    model = loads("places: {a: 1}\ntransitions: {once: a ->}\nrules: {idle: {when: tokens(a) == 0}}")
+    model = IDLING
     live, dies = ask_slots(model, query(model, "invariant", "enabled"), query(model, "ltl", "F deadlock"))
     trace = replay(model, dies.path)
     assert live.holds and {step.name for step in trace.steps[trace.loop :]} == {"idle"}
@@ -184,22 +128,13 @@ def test_a_model_without_steps_has_one_state():
 
 
 def test_a_count_of_more_than_six_digits_is_exact():
-    model = loads(f"places: {{{', '.join(f'p{n}: 2' for n in range(13))}}}\nrules: {{}}")
-    drains = tuple(Transition(f"t{p.id}", "t", (Arc(p.id, "input"),)) for p in model.net.places)
-    (count,) = ask_slots(Model(Net(model.net.places, drains)), COUNT)
+    names = [f"p{n}" for n in range(13)]
+    (count,) = ask_slots(plain_net(dict.fromkeys(names, 2), *(({name: 1}, {}) for name in names)), COUNT)
     assert (count.states, count.exact) == (3**13, True)
 
 
-@pytest.mark.parametrize(
-    ("rule", "overflow", "steps"),
-    [
-        ("{create: {New: 0}}", pool_overflow("New", "grow"), 2),
-        ("{create: {t: a ->}}", Overflow("copies", "'t' at one place"), 3),
-        ("{update: {b: 2 * b + 1}}", Overflow("tokens", "'b'"), 8),
-    ],
-)
-def test_a_cut_off_names_its_bound_and_is_no_deadlock(rule, overflow, steps):
-    model = loads(f"places: {{a: 0, b: 0}}\nrules: {{grow: {rule}}}")
+@CUT_OFFS
+def test_a_cut_off_names_its_bound_and_is_no_deadlock(model, overflow, steps):
     worst, best = (Query("invariant", assuming(f.Enabled(), best)) for best in (False, True))
     always = Query("ltl", assuming(f.Globally(f.Enabled()), best=False))
     count, cut, live, lasso = ask_slots(model, COUNT, worst, best, always, bounds=Bounds(2, 3, 255))

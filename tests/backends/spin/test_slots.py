@@ -12,27 +12,32 @@ from rpnx.backends.contract import Query
 from rpnx.backends.spin import emit
 from rpnx.frontends.families import FAMILIES
 from rpnx.ir import formula as f
-from rpnx.ir import semantics
-from rpnx.ir.bounds import Bounds, Overflow, assuming, pool_overflow
+from rpnx.ir.bounds import Bounds, Overflow, assuming
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.model import Model
 from rpnx.ir.net import Arc, Net, Place, Transition
 from rpnx.ir.rule import Rule
 from rpnx.verify.traces.replay import replay
 from tests import strategies
+from tests.backends.slot_models import (
+    COUNTING_COPIES,
+    CUT_OFFS,
+    DWINDLING,
+    HELD_PLACE,
+    IDLING,
+    assert_as_the_reference,
+    equal_arcs,
+    loads,
+    philosophers,
+    philosophers_in_shared_pools,
+    reachable_states,
+    updates,
+)
 from tests.backends.spin.asking import COUNT, DEADLOCK_FREE, NAMES, ask, by_hand, model_task
 from tests.needs import ROOT
 
 SLOTS = {"spin": {"encoding": "slots"}}
 ORDERS = pytest.mark.parametrize("order", ["bfs", "dfs"])
-
-
-def loads(text):
-    return rpnx.loads(f"rpnx: 1\n{text}")
-
-
-def philosophers(seats):
-    return rpnx.load(ROOT / "examples/philosophers.yaml", parameters={"SEATS": seats})
 
 
 def slot_task(model, *queries, order="dfs", **settings):
@@ -43,25 +48,10 @@ def query(model, kind, text):
     return Query(kind, assuming(rpnx.parse_property(model, kind, text).formula, best=False))
 
 
-def reachable_states(model):
-    states, seen = [model.initial], {model.initial}
-    for state in states:
-        for after in (semantics.successor(model, state, step) for step in semantics.steps(model, state)):
-            if after not in seen:
-                seen.add(after)
-                states.append(after)
-    return states
-
-
 def assert_agreement(model, *invariants, **settings):
-    """The count is right, and so is each verdict; a counterexample replays and ends where the invariant fails."""
-    states, queries = reachable_states(model), [query(model, "invariant", text) for text in invariants]
+    queries = [query(model, "invariant", text) for text in invariants]
     count, *answers = ask(slot_task(model, COUNT, *queries, **settings))
-    assert count.states == len(states), count
-    for text, asked, answer in zip(invariants, queries, answers, strict=True):
-        assert answer.holds == all(semantics.holds(model, state, asked.formula) for state in states), text
-        assert answer.holds or not semantics.holds(model, replay(model, answer.path).states[-1], asked.formula), text
-    assert {answer.holds for answer in answers} in (set(), {True, False})
+    assert_as_the_reference(model, count, queries, answers)
 
 
 @ORDERS
@@ -82,71 +72,30 @@ def test_created_places_that_are_wired_to_each_other(order):
 
 
 def test_places_that_share_a_pool():
-    assert_agreement(replace(philosophers(3), interchangeable=frozenset({"f", "g", "t1", "e1", "t2", "e2"})))
+    assert_agreement(philosophers_in_shared_pools())
 
 
 def test_equal_arcs_copies_and_labels_leave_each_net_one_form():
-    model = loads("""
-places: {A#1: 1, A#2: 1, A#3: 0, A#4: 0, Room: 3}
-rules:
-  wire:
-    move: Room ->
-    create: {t: {arcs: "->", read: A#x + A#y, label: "true", renew: toggle}}
-  widen:
-    delete: {t: {arcs: "->", read: A#x + A#y, label: "false", renew: toggle}}
-    create: {u: A#z + y + x -> }
-    unless: {u: x + y + z -> }
-  unwire:
-    delete: {u: A#x + A#y + A#z -> }
-""")
+    model = equal_arcs(empty=2, room=3)
     assert_agreement(model, "transitions(t, u) + tokens(Room) <= 3", "transitions(u) < 2", bounds=Bounds(1, 3, 3))
 
 
 def test_a_rule_may_ask_for_copies_and_a_counter_stops():
-    model = loads("""
-places: {A#1: 1, A#2: 0}
-transitions:
-  t#a: {arcs: "->", read: "1", label: "0", renew: count}
-  t#b: {arcs: "->", read: "1", label: "0", renew: count}
-  t#c: {arcs: "->", read: "1", label: "none", renew: count}
-rules:
-  pair:
-    delete:
-      t#a: {arcs: "->", read: A#x, label: "2", renew: count}
-      t#b: {arcs: "->", read: x, label: "2", renew: count}
-""")
-    assert_agreement(model, "enabled", "!applicable(pair)", "transitions(t) != 2")
+    assert_agreement(COUNTING_COPIES, "enabled", "!applicable(pair)", "transitions(t) != 2")
 
 
 def test_updates_read_the_old_tokens_and_a_created_place_may_take_a_deleted_one_s_slot():
-    model = loads("""
-places: {a: {tokens: 2, capacity: 3}, b: 1, Spare: 1}
-transitions: {shift: b -> a}
-rules:
-  swap: {update: {a: b, b: a}, when: a != b}
-  open: {move: Spare ->, create: {Box: 0}, update: {Box: a, a: 0}}
-  renew: {delete: {Box#old: 0}, create: {Box#new: 0}, update: {new: old - 1, b: b + 1}, when: "tokens(a, b) < 3"}
-""")
+    model = updates(swap_when="a != b")
     assert_agreement(model, "tokens(a, b, Box) == 3", "tokens(Box) < 3", bounds=Bounds(2, 1, 3))
 
 
 def test_a_transition_that_no_rule_mentions_keeps_its_place_from_being_deleted():
-    model = loads("""
-places: {A#1: 0, A#2: 0, A#3: 0}
-transitions: {hold: {arcs: "->", inhibitor: "2"}}
-rules: {drop: {delete: {A: 0}}}
-""")
-    assert_agreement(model, "places(#2) == 1", "places(A) > 1")
+    assert_agreement(HELD_PLACE, "places(#2) == 1", "places(A) > 1")
 
 
 def test_next_counts_the_steps_and_a_deadlock_repeats():
     # Each state has several steps and a rule that fails at every match, so the search stops and starts a lot.
-    model = loads("""
-places: {A#1: 1, A#2: 1, A#3: 1}
-rules:
-  take: {move: A ->}
-  never: {keep: {A#x: 0, A#y: 0}, unless: {A#z: 0}}
-""")
+    model = DWINDLING
     texts = [f"{'X ' * steps} tokens(A) == {left}" for steps in range(5) for left in range(4)]
     answers = ask(slot_task(model, *(query(model, "ltl", text) for text in [*texts, "F G deadlock"])))
     assert [answer.holds for answer in answers] == [max(3 - n, 0) == left for n in range(5) for left in range(4)] + [
@@ -156,7 +105,7 @@ rules:
 
 
 def test_a_step_that_changes_nothing_is_a_step_and_makes_a_loop():
-    model = loads("places: {a: 1}\ntransitions: {once: a ->}\nrules: {idle: {when: tokens(a) == 0}}")
+    model = IDLING
     live, dies = ask(slot_task(model, DEADLOCK_FREE, query(model, "ltl", "F deadlock")))
     trace = replay(model, dies.path)
     assert live.holds and {step.name for step in trace.steps[trace.loop :]} == {"idle"}
@@ -168,16 +117,8 @@ def test_a_model_without_steps_has_one_state_and_an_empty_trail(order):
     assert (count.states, deadlock.holds, deadlock.path.hops) == (1, False, ())
 
 
-@pytest.mark.parametrize(
-    ("rule", "overflow", "steps"),
-    [
-        ("{create: {New: 0}}", pool_overflow("New", "grow"), 2),
-        ("{create: {t: a ->}}", Overflow("copies", "'t' at one place"), 3),
-        ("{update: {b: 2 * b + 1}}", Overflow("tokens", "'b'"), 8),
-    ],
-)
-def test_a_cut_off_names_its_bound_and_is_no_deadlock(rule, overflow, steps):
-    model = loads(f"places: {{a: 0, b: 0}}\nrules: {{grow: {rule}}}")
+@CUT_OFFS
+def test_a_cut_off_names_its_bound_and_is_no_deadlock(model, overflow, steps):
     worst, best = (Query("invariant", assuming(f.Enabled(), best)) for best in (False, True))
     count, cut, live = ask(slot_task(model, COUNT, worst, best, bounds=Bounds(2, 3, 255)))
     assert (count.states, count.overflow, live.holds) == (None, overflow, True)
