@@ -10,6 +10,7 @@ import psutil
 import yaml
 
 from rpnx.bench.records import Record
+from tests.cli import shell
 
 RPNX = (sys.executable, "-m", "rpnx")
 
@@ -28,8 +29,7 @@ def shell_tool(script, name="tool", **fields):
 
 
 def bench(*arguments, **environment):
-    command = [*RPNX, "bench", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, env=os.environ | environment)
+    return shell.rpnx("bench", *arguments, env=environment)
 
 
 def started(*arguments, **environment):

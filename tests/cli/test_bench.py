@@ -77,7 +77,7 @@ def test_findings_come_first_and_the_records_alone_give_the_same_reports(tmp_pat
     assert (result.returncode, result.stdout[: len(first_line)]) == (code, first_line)
     copy.mkdir()
     shutil.copy(out / "results.jsonl", copy)
-    assert bench("--report", "-o", copy).returncode == code
+    assert bench("--report", "-o", copy, PYTHONHASHSEED="1").returncode == code
     for name in ("report.html", "results.csv", "results.md", "results.tex"):
         assert (copy / name).read_bytes() == (out / name).read_bytes()
 

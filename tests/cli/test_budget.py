@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.cli.shell import rpnx
+from tests.cli.shell import cold as rpnx  # a budget counts from the start of the interpreter
 
 MODEL = "rpnx: 1\nplaces: {a: 1}\ntransitions: {t: a -> a}\n"
 CHECK = ["check", "m.yaml", "--with", "builtin", "--deadlock-free", "--ltl", "G F tokens(a) == 1"]

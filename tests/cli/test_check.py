@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.cli.shell import rpnx
+from tests.cli.shell import cold, rpnx
 from tests.needs import ROOT, require_checker
 
 PAPER = ROOT / "examples" / "paper"
@@ -40,7 +40,7 @@ def test_the_papers_results_on_each_checker(checker):
 def test_verdicts_stand_side_by_side_above_the_counterexample():
     for checker in CHECKERS:
         require_checker(checker)
-    done = rpnx("check", N1, R1, "--with", "all")
+    done = cold("check", N1, R1, "--with", "all")
     header, row, *trace = done.stdout.splitlines()
     assert header.split() == ["property", "verdict", *CHECKERS] and row.count("violated") == 5
     assert any("apply r1 at A#" in line for line in trace) and any("deadlock: A#" in line for line in trace)

@@ -1,7 +1,6 @@
 """Cross-validation can fail, and a checker that misbehaves yields no verdict and leaves nothing behind."""
 
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from rpnx.ir import formula as f
 from rpnx.lowering.pipeline import Lowering
 from rpnx.lowering.system import Linear
 from rpnx.verify.running.work_folder import WorkFolder
+from tests.cli import shell
 from tests.needs import ROOT, require_checker
 
 PAIRS = """
@@ -101,15 +101,16 @@ MISBEHAVIOURS = {
 class Sabotage:
     """A fake checker on the PATH's place, and a temporary folder of its own."""
 
-    def __init__(self, tmp_path, checker, script):
+    def __init__(self, tmp_path, monkeypatch, checker, script):
         self.pids, self.temporary = tmp_path / "pids", tmp_path / "temporary"
         self.temporary.mkdir()
         fake = tmp_path / "fake"
         fake.write_text(f"#!/bin/sh\necho $$ >> {self.pids}\n{script.format(pids=self.pids)}\n")
         fake.chmod(0o755)
-        self.environment = os.environ | {f"RPNX_{checker.upper()}": str(fake), "TMPDIR": str(self.temporary)}
-        self.argv = [sys.executable, "-m", "rpnx", "check", str(ROOT / "examples/paper-r2.yaml"), "--deadlock-free"]
-        self.argv += ["--with", checker, "--json", "--memory", "200M"]
+        monkeypatch.setenv(f"RPNX_{checker.upper()}", str(fake))
+        monkeypatch.setenv("TMPDIR", str(self.temporary))
+        self.arguments = ["check", str(ROOT / "examples/paper-r2.yaml"), "--deadlock-free"]
+        self.arguments += ["--with", checker, "--json", "--memory", "200M"]
 
     def assert_nothing_is_left(self):
         assert list(self.temporary.iterdir()) == []
@@ -119,14 +120,12 @@ class Sabotage:
 
 @pytest.mark.parametrize("checker", ["maude", "spin", "nusmv"])
 @pytest.mark.parametrize("fault", MISBEHAVIOURS)
-def test_a_misbehaving_checker_gives_no_verdict(fault, checker, tmp_path):
+def test_a_misbehaving_checker_gives_no_verdict(fault, checker, tmp_path, monkeypatch):
     require_checker(checker)
     script, verdict = MISBEHAVIOURS[fault]
-    sabotage = Sabotage(tmp_path, checker, script)
+    sabotage = Sabotage(tmp_path, monkeypatch, checker, script)
     timeout = "2" if fault == "hangs" else "60"
-    done = subprocess.run(
-        [*sabotage.argv, "--timeout", timeout], env=sabotage.environment, capture_output=True, text=True
-    )
+    done = shell.rpnx(*sabotage.arguments, "--timeout", timeout)
     (result,) = json.loads(done.stdout)["results"]
     assert (result["verdict"], result["runs"][0]["verdict"]) == ("unknown", verdict)
     assert result["runs"][0]["reason"] and done.returncode == (5 if verdict == "error" else 3)
@@ -134,11 +133,10 @@ def test_a_misbehaving_checker_gives_no_verdict(fault, checker, tmp_path):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_an_interruption_ends_the_whole_process_tree(ending, tmp_path):
-    sabotage = Sabotage(tmp_path, "maude", MISBEHAVIOURS["hangs"][0])
+def test_an_interruption_ends_the_whole_process_tree(ending, tmp_path, monkeypatch):
+    sabotage = Sabotage(tmp_path, monkeypatch, "maude", MISBEHAVIOURS["hangs"][0])
     process = subprocess.Popen(
-        sabotage.argv,
-        env=sabotage.environment,
+        [sys.executable, "-m", "rpnx", *sabotage.arguments],
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a test run in the background ignores it
