@@ -29,12 +29,18 @@ class Compiler:
 
     def once(self, product: str, source: str, flags: Sequence[str] = ()) -> Answer | None:
         """Compiles only if no earlier run has."""
-        name = f"{product.partition('.')[0]}.c"
-        arguments = ["-O2", *flags, "-o", product, name]
-        recipe = "\n".join([*self._flags, *arguments, source])
-        self._workspace.write(name, source)
+        arguments, recipe = self._recipe(product, source, flags)
+        self._workspace.write(arguments[-1], source)
         if not self._workspace.recall(product, recipe):
             if failed := self.run(*arguments):
                 return failed
             self._workspace.remember(product, recipe)
         return None
+
+    def recalls(self, product: str, source: str, flags: Sequence[str] = ()) -> bool:
+        """Whether `once` would not have to compile."""
+        return self._workspace.recall(product, self._recipe(product, source, flags)[1])
+
+    def _recipe(self, product: str, source: str, flags: Sequence[str]) -> tuple[list[str], str]:
+        arguments = ["-O2", *flags, "-o", product, f"{product.partition('.')[0]}.c"]
+        return arguments, "\n".join([*self._flags, *arguments, source])

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from rpnx.backends.contract import Answer, Task, Workspace
-from rpnx.backends.saturation import compiled, interpreted
+from rpnx.backends.saturation import compiled, interpreted, program
 
 
 def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
-    in_c = "compiled-diagrams" not in task.disabled and workspace.has("cc")
-    return (compiled if in_c else interpreted).answer(task, workspace)
+    if "compiled-diagrams" in task.disabled or not program.can_be_had(task, workspace):
+        return interpreted.answer(task, workspace)
+    return compiled.answer(task, workspace)
