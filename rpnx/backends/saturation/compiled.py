@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from rpnx.backends.compiled.transcript import SHORTAGES
 from rpnx.backends.contract import OUT_OF_TIME, Answer, Task, Workspace
-from rpnx.backends.saturation import program
+from rpnx.backends.saturation import interpreted, program
 from rpnx.backends.saturation.program import Job
 from rpnx.ir import formula as f
 from rpnx.ir.trace import Path
@@ -48,6 +48,7 @@ class _Schedule:
         elif self._seconds:
             yield from self._in_rounds(whole)
             yield from self._within_bounds()
+            yield from self._with_any_numbers()
         for position in self._seconds:
             stop = self._stops.get(position, OUT_OF_TIME)
             yield position, _UNBOUNDED if stop == _GROWN else stop
@@ -91,19 +92,31 @@ class _Schedule:
         for job in jobs:
             yield from self._run(job, _FOR_EVER)
 
-    def _within_bounds(self) -> Iterator[tuple[int, Answer]]:
-        """A counterexample may lie within bounds, and if not, the path to the cut-off names what grows.
+    def _free_of_ctl(self) -> list[int]:
+        """The open queries that may be asked within other bounds than the table's.
 
-        Not for CTL. Its answers are read together with the one that says whether a bound can be passed, so they
-        must all be about the same bounds. That one belongs to no property, and has no key.
+        Answers in CTL are read together with the one that says whether a bound can be passed, so they must all be
+        about the same bounds. That one belongs to no property, and has no key.
         """
         queries = self._task.queries
         has_ctl = any(query.logic == "ctl" for query in queries)
         free = [n for n, query in enumerate(queries) if query.logic != "ctl" and not (has_ctl and query.key is None)]
-        if positions := self._open([position for position in free if self._stops.get(position) == _GROWN]):
+        return self._open(free)
+
+    def _within_bounds(self) -> Iterator[tuple[int, Answer]]:
+        """A counterexample may lie within bounds, and if not, the path to the cut-off names what grows."""
+        if positions := [position for position in self._free_of_ctl() if self._stops.get(position) == _GROWN]:
             disabled = self._task.disabled | {"slicing", "one-hot"}
             table = table_of(self._task.lower(self._task.bounds, [self._formulas[n] for n in positions], disabled))
             yield from self._run(Job(table, tuple(positions), self._ceiling(table)), _FOR_EVER)
+
+    def _with_any_numbers(self) -> Iterator[tuple[int, Answer]]:
+        """The engine in Python takes the numbers that do not fit a table's file."""
+        if positions := [n for n in self._free_of_ctl() if self._stops.get(n, OUT_OF_TIME).stop == "unsupported"]:
+            rest = replace(self._task, queries=tuple(self._task.queries[position] for position in positions))
+            for number, found in interpreted.answer(rest, self._workspace):
+                del self._seconds[positions[number]]
+                yield positions[number], found
 
     def _part(self, whole: Job, positions: Sequence[int]) -> Job:
         formulas = dict(zip(whole.positions, whole.table.formulas, strict=True))

@@ -14,6 +14,7 @@ from rpnx.backends.compiled.compiler import Compiler
 from rpnx.backends.compiled.table_file import MOST_VALUE, TableFile
 from rpnx.backends.contract import OUT_OF_TIME, Answer, Task, Workspace, failure
 from rpnx.backends.saturation import OPTIONS
+from rpnx.ir.errors import Unsupported
 from rpnx.lowering.listed.table import StepTable
 
 _FOLDERS = (sources.COMMON, sources.TABLES, Path(__file__).with_name("runtime"))
@@ -67,11 +68,15 @@ def run(
 ) -> Generator[tuple[int, Answer], None, None]:
     """One answer for each query that has `seconds`. The reachable states must be found within `patience`."""
     table = job.table if job.table.initial else replace(job.table, initial=(0,))
-    file, waiting = TableFile(table), {}
-    for position, formula in zip(job.positions, table.formulas, strict=True):
-        if position in seconds:
-            file.ask(position, task.queries[position].logic, formula)
-            waiting[position] = min(seconds[position], _LONGEST)
+    waiting = {position: min(seconds[position], _LONGEST) for position in job.positions if position in seconds}
+    try:
+        file = TableFile(table)
+        for position, formula in zip(job.positions, table.formulas, strict=True):
+            if position in waiting:
+                file.ask(position, task.queries[position].logic, formula)
+    except Unsupported as refusal:
+        yield from ((position, Answer(stop="unsupported", reason=str(refusal))) for position in waiting)
+        return
     workspace.write(_TABLE, file.text())
     limits = (min(patience, max(waiting.values())), *waiting.values())
     argv = [f"./{_PROGRAM}", _TABLE, transcript.megabytes_for(task.memory), str(min(job.ceiling, MOST_VALUE))]
