@@ -7,7 +7,9 @@ import rpnx
 from rpnx.backends.registry import backend
 from rpnx.ir import semantics
 from rpnx.ir.state import Application
+from rpnx.verify.obligations import obligation
 from tests.fair_runs import holds_fairly
+from tests.process_nets import process_case
 from tests.strategies import models, properties, rich_models, step_properties
 from tests.wired_models import large_model
 
@@ -53,17 +55,37 @@ def large_cases(draw):
     return model, states, questions(draw, model)
 
 
+def process_cases():
+    """The same for a net without rules, which reductions, stubborn sets and equations can get hold of."""
+    return st.integers(0, 2**32).map(process_case)
+
+
 def passes(checkers, sanitizer, large):
     """Each checker once, and again where it has a second encoding or another number of threads.
 
-    A large model has too many matches to list.
+    A large model has too many matches to list. On steps, `native` also goes without the first look that would settle a
+    small model, and then without walks.
     """
     first = {"spin": {"encoding": "steps"}, "nusmv": {"encoding": "steps"}, "native": {"threads": "1"}}
     second = {"spin": {"encoding": "slots"}, "nusmv": {"encoding": "slots"}}
-    second["native"] = {"threads": "3", "sanitizer": sanitizer}
-    yield [name for name in checkers if not (large and backend(name).needs_bounds)], first
+    second["native"] = {"threads": "3", "sanitizer": sanitizer, "encoding": "slots"}
+    yield [name for name in checkers if not (large and (backend(name).needs_bounds or name == "equation"))], first, ()
     if again := [name for name in checkers if name in second]:
-        yield again, second
+        yield again, second, ()
+    on_steps = {"native": {"encoding": "steps", "sanitizer": "off" if sanitizer == "off" else "address"}}
+    for without in (["shallow-search"], ["shallow-search", "walks"]) if "native" in checkers and not large else ():
+        yield ["native"], on_steps, without
+
+
+def simplified_verdicts(model, results, **settings):
+    """Each result that `equation` has left to others, with the verdict of the formula that it has left them."""
+    left = [(result, run.simplified) for result in results for run in result.runs if run.simplified]
+    asked = [obligation(result.asked, "simplification" not in settings["without"]) for result, _ in left]
+    simpler = [rpnx.Property(put.logic, formula, fair=put.fair) for put, (_, formula) in zip(asked, left, strict=True)]
+    answers = rpnx.check(model, simpler, checkers="builtin", **settings).results if left else ()
+    for (result, _), put, answer in zip(left, asked, answers, strict=True):
+        if answer.runs[0].holds is not None:
+            yield result, answer.runs[0].holds != put.inverted
 
 
 def faults(model, states, asked, checkers, sanitizer="off", **limits):
@@ -82,9 +104,9 @@ def faults(model, states, asked, checkers, sanitizer="off", **limits):
         yield OUT_OF_TIME if run.stop == "timeout" else f"{who} on {what}: {run.reason}"
 
     large = (states or 0) > MOST_STATES
-    for names, options in passes(checkers, sanitizer, large):
-        settings = {**limits, "options": options}
-        counting = [name for name in names if states is not None and "count" in backend(name).logics]
+    for names, options, without in passes(checkers, sanitizer, large):
+        settings = {**limits, "options": options, "without": {*without, *limits.get("without", ())}}
+        counting = [name for name in names if states is not None and "count" in backend(name).logics and not without]
         for run in rpnx.states(model, checkers=counting, **settings).runs if counting else ():
             who = f"{run.checker} {options.get(run.checker, '')}"
             if run.states is None:
@@ -98,10 +120,12 @@ def faults(model, states, asked, checkers, sanitizer="off", **limits):
                 yield from unanswered(run, who, "the classes") if run.states is None else ()
         checking = [name for name in names if not (large and name == "nusmv")]
         results = rpnx.check(model, asked, checkers=checking, **settings).results
+        for result, holds in simplified_verdicts(model, results, **settings):
+            verdicts[results.index(result)]["the simplified formula"] = holds
         for result, found in zip(results, verdicts, strict=True):
             for run in result.runs:
-                who = f"{run.checker} {options.get(run.checker, '')}"
-                excused = states is None or run.checker == "smt" or (run.reason or "").startswith(EXCUSES)
+                who = f"{run.checker} {options.get(run.checker, '')} {without or ''}"
+                excused = states is None or run.checker in ("smt", "equation") or (run.reason or "").startswith(EXCUSES)
                 if run.verdict == "error":
                     yield f"{who} on {result.asked}: {run.reason}"
                 elif run.holds is not None:

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 import rpnx
 from rpnx.ir.techniques import TECHNIQUES
-from tests.agreement import cases, faults, large_cases
+from tests.agreement import cases, faults, large_cases, process_cases
 from tests.needs import require_checker
 
-CHECKERS = ["builtin", "maude", "spin", "nusmv", "smt", "saturation", "native"]
+CHECKERS = ["builtin", "maude", "spin", "nusmv", "smt", "equation", "saturation", "native"]
 
 
 def ready():
@@ -16,9 +16,16 @@ def ready():
         require_checker(name)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(cases())
 def test_all_checkers_agree_on_finite_models(case):
+    ready()
+    assert list(faults(*case, CHECKERS, "address")) == []
+
+
+@settings(max_examples=2)
+@given(process_cases())
+def test_all_checkers_agree_on_nets_that_can_be_reduced(case):
     ready()
     assert list(faults(*case, CHECKERS, "address")) == []
 

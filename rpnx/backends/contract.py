@@ -96,6 +96,7 @@ class Answer:
 
 
 OUT_OF_TIME = Answer(stop="timeout", reason="the time limit was reached")
+UNWANTED = Answer(stop="incomplete", reason="another checker has answered it")
 OUT_OF_MEMORY = Answer(stop="memory", reason="the memory limit was reached")
 
 
@@ -147,7 +148,7 @@ class Task:
         """
         from rpnx.lowering.listed import plain, table
 
-        if plain.is_plain(self.model, self.bounds):
+        if plain.is_plain(self.model) and "tokens" not in self.bounds.fixed:
             return plain.plain_table(self.model, formulas)
         tokens = self.bounds.tokens if "tokens" in self.bounds.fixed else None
         disabled = self.disabled.union(without, ("slicing", "one-hot"))
@@ -275,6 +276,8 @@ class Backend:
     """Without them, it runs only when it is named."""
     method: Method = "search"
     """How it usually reaches an answer."""
+    takes_reduced_net: bool = False
+    """Where the model is a plain net, it is given one that is reduced for the queries."""
 
     def check_option(self, name: str, value: str) -> None:
         if name not in self.options:

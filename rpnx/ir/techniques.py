@@ -15,6 +15,6 @@ TECHNIQUES = {
     "stubborn-sets": "take independent steps in one order only",
     "compiled-diagrams": "let `saturation` work in C where there is a compiler",
     "tuning": "fit each checker's encoding, flags, search order and variable order to the model",
-    "shallow-search": "let `auto` search briefly before it starts a checker",
+    "shallow-search": "let `auto` and `native` search the nearest states before they do anything else",
     "shortening": "shorten a trace before it is shown",
 }

@@ -13,13 +13,13 @@ from rpnx.ir.model import Model
 from rpnx.ir.pinning import mentions
 from rpnx.lowering.traits import is_tabular
 from rpnx.verify.bounds import refinement
-from rpnx.verify.obligations import obligation
+from rpnx.verify.obligations import Obligation, obligation
 from rpnx.verify.portfolio import choice, scheduling
 from rpnx.verify.portfolio.crew import A, Hear, Work
 from rpnx.verify.portfolio.deadline import TimedModel
 from rpnx.verify.portfolio.race import race
 from rpnx.verify.portfolio.verdicts import Verdicts
-from rpnx.verify.results import CONCLUSIVE, Count, Report, Run, StateCount
+from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.running.progress import Tell, silent
@@ -72,8 +72,16 @@ def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterab
                 taken[key] = obligations[key]
             else:
                 yield key, Run(name, "unsupported", reason=f"it does not check {_LOGICS[logic]}")
-        if taken:
-            yield from refinement.Refinement(CheckerRun(prepared, backend, seconds, memory, cancel, tell)).decide(taken)
+
+        def decide(about: PreparedModel, asked: Mapping[int, Obligation]) -> Iterator[tuple[int, Run]]:
+            return refinement.Refinement(CheckerRun(about, backend, seconds, memory, cancel, tell)).decide(asked)
+
+        if taken and backend.takes_reduced_net and not model.rules:
+            from rpnx.verify.reducing import on_reduced_net
+
+            yield from on_reduced_net(prepared, taken, decide)
+        elif taken:
+            yield from decide(prepared, taken)
 
     def hear(key: int, runs: list[Run], is_final: bool) -> None:
         """The checkers that start from now on get the simpler formula."""
@@ -98,7 +106,18 @@ def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterab
     except KeyboardInterrupt:
         verdicts.interrupt()
         raise
+    warnings += filter(None, map(_on_shared_simplification, results))
     return Report(model, tuple(results), tuple(dict.fromkeys(warnings)))
+
+
+def _on_shared_simplification(result: Result) -> str | None:
+    settled = [run.checker for run in result.runs if run.was_settled and run.holds is not None]
+    if len(result.runs) < 2 or not settled:
+        return None
+    return (
+        f"a shared simplification left {', '.join(settled)} nothing to decide of {result.asked.title}; "
+        "--without reduction,invariants leaves more to the checkers"
+    )
 
 
 def count_states(

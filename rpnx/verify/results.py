@@ -63,6 +63,8 @@ class Run(Attempt):
     """How its verdict was reached."""
     simplified: Formula | None = field(default=None, repr=False)
     """Without a verdict: a formula that it has proved to have the same one."""
+    was_settled: bool = field(default=False, repr=False)
+    """A simplification that several checkers share left nothing of the formula, so their agreement shows little."""
 
     @property
     def verdict(self) -> RunVerdict:

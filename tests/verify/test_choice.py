@@ -3,7 +3,7 @@
 import pytest
 
 import rpnx
-from rpnx.backends.registry import CHECKERS
+from rpnx.backends.registry import CHECKERS, ENTRANTS
 from rpnx.frontends.families import FAMILIES
 from rpnx.lowering.traits import estimated_matches, traits_of
 from rpnx.verify.portfolio import choice
@@ -31,7 +31,7 @@ def entrants(model, logic):
     for name in CHECKERS:
         require_checker(name)
     prepared = PreparedModel(model, Settings(), None if logic == "count" else ())
-    return {entrant.checker: entrant for entrant in choice.entrants(prepared, {0: logic}, CHECKERS)[0]}
+    return {entrant.checker: entrant for entrant in choice.entrants(prepared, {0: logic}, ENTRANTS)[0]}
 
 
 @pytest.mark.parametrize(("family", "size", "matches"), [("ring-r2", 500, 500), ("mesh", 6, 72), ("workers", 9, 10)])
@@ -41,21 +41,21 @@ def test_matches_are_few_where_neighbours_stay_or_rules_are_small(family, size, 
 
 
 def test_matches_are_many_where_created_places_are_wired_to_each_other():
-    assert traits_of(FAMILIES["philosophers"](5), True) == (True, True, False, 0.1)
-    assert traits_of(rpnx.loads(TREE.replace("Budget: 6", "Budget: 60")), False) == (True, False, False, 0.1)
+    assert traits_of(FAMILIES["philosophers"](5), True) == (True, True, False, 0.1, False)
+    assert traits_of(rpnx.loads(TREE.replace("Budget: 6", "Budget: 60")), False) == (True, False, False, 0.1, False)
 
 
 @pytest.mark.parametrize(
     ("model", "logic", "first"),
     [
         (rpnx.loads(COUNTERS), "count", ["saturation", "native"]),
-        (rpnx.loads(COUNTERS), "ctl", ["nusmv", "native"]),
+        (rpnx.loads(COUNTERS), "ctl", ["native", "equation", "saturation"]),
         (rpnx.loads(TREE), "ltl", ["native", "builtin"]),
-        (FAMILIES["ring-r2"](9), "invariant", ["saturation", "smt"]),
+        (FAMILIES["ring-r2"](9), "invariant", ["saturation", "native on steps", "equation", "smt"]),
     ],
 )
 def test_the_order_follows_the_model_and_the_logic(model, logic, first):
-    assert list(entrants(model, logic))[:2] == first
+    assert list(entrants(model, logic))[: len(first)] == first
 
 
 def test_the_native_search_supersedes_the_slower_ones_of_its_method():

@@ -4,7 +4,7 @@ import pytest
 
 from rpnx.runners.command import Cancelled
 from rpnx.verify.portfolio import race, scheduling
-from rpnx.verify.portfolio.race import Entrant
+from rpnx.verify.portfolio.line_up import Entrant
 from rpnx.verify.results import Attempt
 from rpnx.verify.running.progress import COMPILING
 from rpnx.verify.settings import Settings

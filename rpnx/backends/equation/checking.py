@@ -5,13 +5,16 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from math import inf
 
-from rpnx.backends.contract import Answer, Query, Task, Workspace
+from rpnx.backends.contract import UNWANTED, Answer, Query, Task, Workspace
 from rpnx.backends.equation.ordering import run_taking
 from rpnx.backends.equation.program import Undecided
 from rpnx.backends.equation.rewriting import Rewriter
 from rpnx.backends.equation.solving import Solution, Solver
+from rpnx.backends.equation.termination import terminates
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
 from rpnx.ir.trace import Path
@@ -22,6 +25,7 @@ from rpnx.lowering.listed.table import StepTable
 _PROGRAMS_FOR_A_PART, _PROGRAMS_FOR_AN_INVARIANT = 60, 1500
 _SHARE_OF_TIME = 0.3
 """Its answers come early or not at all, and in a race others wait for its formulas."""
+_LEAST_SECONDS = 0.5
 _MOST_SAMPLES = 200
 _LARGEST_NUMBER = 2**40
 _OPEN = "the state equation and traps do not decide it"
@@ -30,17 +34,17 @@ _OPEN = "the state equation and traps do not decide it"
 def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
     parts = (part for query in task.queries for part in f.subformulas(query.formula))
     atoms = list(dict.fromkeys([f.CutOff(), *(part for part in parts if isinstance(part, f.Atom))]))
-    table = task.table(atoms, LONG_LISTING)
+    table = whole = task.table(atoms, LONG_LISTING)
     if "reduction" not in task.disabled:
         table = _reduced_for(task.queries, table, dict(zip(atoms, table.formulas, strict=True)))
-    if table.largest_number > _LARGEST_NUMBER:
+    if max(whole.largest_number, table.largest_number) > _LARGEST_NUMBER:
         raise Unsupported("a number in the model or the formula is too large for a linear program")
-    facts = _Facts(table, dict(zip(atoms, table.formulas, strict=True)))
+    facts = _Facts(whole, table, dict(zip(atoms, table.formulas, strict=True)))
     end = time.monotonic() + workspace.seconds_left() * _SHARE_OF_TIME
     for position, query in enumerate(task.queries):
         rest = sum(map(workspace.is_wanted, task.queries[position:]))
         facts.deadline = time.monotonic() + min(query.seconds / 2, 2 * (end - time.monotonic()) / (rest + 1))
-        yield position, _answer(query, facts) if workspace.is_wanted(query) else Answer(stop="incomplete", reason=_OPEN)
+        yield position, _answer(query, facts) if workspace.is_wanted(query) else UNWANTED
 
 
 def _reduced_for(queries: Sequence[Query], table: StepTable, atoms: Mapping[f.Atom, f.Formula]) -> StepTable:
@@ -70,7 +74,9 @@ def _answer(query: Query, facts: _Facts) -> Answer:
 class _Facts:
     """About state formulas of the model."""
 
-    def __init__(self, table: StepTable, atoms: Mapping[f.Atom, f.Formula]) -> None:
+    def __init__(self, whole: StepTable, table: StepTable, atoms: Mapping[f.Atom, f.Formula]) -> None:
+        """`table` need only keep which atoms can hold together."""
+        self._whole = whole
         self._table, self._atoms, self._solver = table, atoms, Solver(table)
         self._samples = [list(table.initial)]
         """States that the equation allows. What holds in one of them, it cannot rule out."""
@@ -96,6 +102,27 @@ class _Facts:
                     other = self._solve(f.negation(lowered) if value else lowered, _PROGRAMS_FOR_A_PART)
                     self._known[formula] = None if other else value
         return self._known[formula]
+
+    def has_step(self, at_start: bool) -> bool | None:
+        return not self._whole.is_deadlock(self._whole.initial) if at_start else self._is_deadlock_free or None
+
+    @cached_property
+    def _is_deadlock_free(self) -> bool:
+        table = replace(self._whole, formulas=(f.Enabled(),))
+        solver = Solver(table if self._table is self._whole else reduced(table, ["invariant"]))
+        with suppress(Undecided):
+            deadline = max(self.deadline, time.monotonic() + _LEAST_SECONDS)
+            return not solver.solve(f.Not(f.Enabled()), _PROGRAMS_FOR_AN_INVARIANT, deadline)
+        return False
+
+    def ends_in(self, formula: f.Formula) -> bool:
+        return self.always(formula) is True and self._terminates
+
+    @cached_property
+    def _terminates(self) -> bool:
+        with suppress(Undecided):
+            return terminates(self._whole, max(self.deadline - time.monotonic(), _LEAST_SECONDS))
+        return False
 
     def about_invariant(self, formula: f.Formula) -> Answer | None:
         if not self.at_start(formula):

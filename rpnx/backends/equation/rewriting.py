@@ -16,6 +16,12 @@ class Knowledge(Protocol):
     def always(self, formula: f.Formula) -> bool | None:
         """The value that a state formula has in every reachable state, if it is known to have only one."""
 
+    def has_step(self, at_start: bool) -> bool | None:
+        """Whether the initial state has one, or every reachable state; None if that is not known."""
+
+    def ends_in(self, formula: f.Formula) -> bool:
+        """Whether every run is known to end, and in a state that satisfies this state formula."""
+
 
 class Rewriter:
     """Formulas are in negation normal form. If it is `thorough`, it also looks into state formulas."""
@@ -38,7 +44,7 @@ class Rewriter:
             case f.Junction():
                 return self._junction(formula, at_start)
             case f.Next(operand):
-                return _next(quantifier, self.rewritten(operand, False))
+                return self._with_deadlocks(_next(quantifier, self.rewritten(operand, False)), at_start)
             case f.Finally(goal):
                 return self._until(quantifier, f.TRUE, goal, at_start)
             case f.Until(left, goal):
@@ -69,6 +75,13 @@ class Rewriter:
             return f.FALSE
         return f.TRUE if self._knowledge.always(_implied_by(_negated(result))) is False else result
 
+    def _with_deadlocks(self, formula: f.Formula, at_start: bool) -> f.Formula:
+        match formula:
+            case f.Exists(f.Next(f.Constant(value))) | f.ForAll(f.Next(f.Constant(value))):
+                if (has_step := self._knowledge.has_step(at_start)) is not None:
+                    return f.Constant(value == has_step)
+        return formula
+
     def _until(self, quantifier: _Quantifier, left: f.Formula, goal: f.Formula, at_start: bool) -> f.Formula:
         if at_start and ((now := self.rewritten(goal, True)) == f.TRUE or self.rewritten(left, True) == f.FALSE):
             return now
@@ -79,7 +92,11 @@ class Rewriter:
         # Wherever the goal is not met, the left side holds.
         if left != f.TRUE and self._knowledge.always(_implied_by(_negated(f.any_of([left, goal])))) is not False:
             return _under(quantifier, f.Until(left, goal))
-        return _under(quantifier, f.Finally(_last_goals(quantifier, goal)))
+        return (
+            f.TRUE
+            if self._knowledge.ends_in(_in_deadlock(goal))
+            else _finally(quantifier, _last_goals(quantifier, goal))
+        )
 
 
 def _negated(formula: f.Formula) -> f.Formula:
@@ -94,7 +111,30 @@ def _next(quantifier: _Quantifier, operand: f.Formula) -> f.Formula:
     """In CTL a deadlock has no successor, so `EX true` and `AX false` stay."""
     if isinstance(operand, f.Constant) and (quantifier is None or operand.value == (quantifier is f.ForAll)):
         return operand
+    if quantifier is None and _is_eventual(None, operand) and _is_eventual(None, _negated(operand)):
+        return operand
     return _under(quantifier, f.Next(operand))
+
+
+def _finally(quantifier: _Quantifier, goal: f.Formula) -> f.Formula:
+    """In LTL, `X` moves outwards, where it may prove needless. Without any `X` the net can be reduced further."""
+    if quantifier is None and isinstance(goal, f.Next):
+        return _next(None, _finally(None, goal.operand))
+    if quantifier is None and isinstance(goal, f.Globally) and isinstance(goal.operand, f.Next):
+        return _finally(None, f.Globally(goal.operand.operand))
+    return _under(quantifier, f.Finally(goal))
+
+
+def _in_deadlock(formula: f.Formula) -> f.Formula:
+    """A state formula that is the same in every deadlock."""
+    match formula:
+        case f.Enabled() | f.Fireable() | f.Applicable() | f.StepAtom() | f.Exists(f.Next()):
+            return f.FALSE
+        case f.ForAll(f.Next()):
+            return f.TRUE
+        case _ if isinstance(formula, f.TEMPORAL):
+            return _in_deadlock(formula.operands[-1])
+    return formula.with_operands([_in_deadlock(operand) for operand in formula.operands])
 
 
 def _is_eventual(quantifier: _Quantifier, goal: f.Formula) -> bool:
@@ -104,6 +144,10 @@ def _is_eventual(quantifier: _Quantifier, goal: f.Formula) -> bool:
             return True
         case f.ForAll(f.Finally()):
             return quantifier is f.ForAll
+        case f.Globally(operand) | f.Next(operand) | f.Release(_, operand):
+            return _is_eventual(None, operand)
+        case f.And(parts):
+            return quantifier is None and all(_is_eventual(None, part) for part in parts)
         case f.Or(parts):
             return quantifier is not f.ForAll and all(_is_eventual(quantifier, part) for part in parts)
     return False

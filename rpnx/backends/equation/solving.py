@@ -14,7 +14,7 @@ from rpnx.lowering.listed.table import StepTable
 from rpnx.lowering.system import Constraint
 
 _TOLERANCE = 1e-6
-_DEEPEST = 250
+_DEEPEST = 200
 _MOST_TRAPS_A_CASE = 30
 
 
@@ -52,10 +52,9 @@ class Solver:
         self._table, self._lemmas = table, Lemmas(table)
         self._first_row = variables = len(table.initial)
         self._first_sum = variables + len(table.rows)
-        highs = [inf if ceiling is None else ceiling for ceiling in table.ceilings or [None] * variables]
-        self._program = Program(
-            [0] * self._first_sum, highs + [inf] * len(table.rows), [0] * variables + [1] * len(table.rows)
-        )
+        highs: list[float] = [inf if ceiling is None else ceiling for ceiling in table.ceilings or [None] * variables]
+        costs = [float(column >= variables) for column in range(self._first_sum)]
+        self._program = Program([0] * self._first_sum, highs + [inf] * len(table.rows), costs)
         balances = [{variable: 1} for variable in range(variables)]
         for column, row in enumerate(table.rows, variables):
             for variable, amount in row.adds.items():
@@ -72,6 +71,8 @@ class Solver:
         self._programs_left, self._deadline = programs, deadline
         try:
             self._assume(self._claim(formula, True), [], 1)
+        except RecursionError as error:
+            raise Undecided from error
         except _Solved as solved:
             columns = list(map(round, solved.columns[: self._first_sum]))
             times = {number: times for number, times in enumerate(columns[self._first_row :]) if times}
@@ -109,7 +110,7 @@ class Solver:
 
     def _assume(self, claim: _Claim, choices: list[tuple[_Junction, int]], depth: int) -> _Depths:
         """`choices` are the disjunctions that were assumed before, each with its depth."""
-        program, choices, claims = self._program, list(choices), [claim]
+        choices, claims = list(choices), [claim]
         earlier: list[tuple[_Within, int, int]] = []
         try:
             for part in claims:
@@ -119,15 +120,24 @@ class Solver:
                     continue
                 if (clash := self._clash(part)) is not None:
                     return {clash, depth}
-                column, low, high = part.column, program.lows[part.column], program.highs[part.column]
-                earlier.append((_Within(column, low, high), *(self._depths.get((column, n > 0), 0) for n in (0, 1))))
-                self._depths |= {(column, False): depth} if part.low > low else {}
-                self._depths |= {(column, True): depth} if part.high < high else {}
-                program.bound(column, max(low, part.low), min(high, part.high))
+                earlier.append(self._narrow(part, depth))
             return self._explore(choices, depth)
         finally:
-            for (column, low, high), self._depths[column, False], self._depths[column, True] in reversed(earlier):
-                program.bound(column, low, high)
+            for (column, low, high), low_depth, high_depth in reversed(earlier):
+                self._depths[column, False], self._depths[column, True] = low_depth, high_depth
+                self._program.bound(column, low, high)
+
+    def _narrow(self, claim: _Within, depth: int) -> tuple[_Within, int, int]:
+        """Returns the bounds as they were, and their depths."""
+        column, depths = claim.column, self._depths
+        low, high = self._program.lows[column], self._program.highs[column]
+        earlier = _Within(column, low, high), depths.get((column, False), 0), depths.get((column, True), 0)
+        if claim.low > low:
+            depths[column, False] = depth
+        if claim.high < high:
+            depths[column, True] = depth
+        self._program.bound(column, max(low, claim.low), min(high, claim.high))
+        return earlier
 
     def _clash(self, claim: _Within) -> int | None:
         """The depth of a present bound that rules it out."""
@@ -137,20 +147,17 @@ class Solver:
             return self._depths.get((claim.column, False), 0)
         return None
 
-    def _explore(self, choices: list[tuple[_Junction, int]], depth: int) -> _Depths:
-        for _ in range(_MOST_TRAPS_A_CASE):
-            self._programs_left -= 1
-            if self._programs_left < 0 or depth > _DEEPEST or (seconds := self._deadline - time.monotonic()) <= 0:
-                raise Undecided
-            if isinstance(columns := self._program.solve(seconds), Refuted):
-                return {self._depths.get(side, 0) for side in columns.sides}
-            if broken := [choice for choice in choices if _shortfall(choice[0], columns)]:
-                narrowest = min(broken, key=lambda choice: self._open_parts(choice[0]))
-                return self._branch(
-                    *narrowest, [choice for choice in choices if choice is not narrowest], depth, columns
-                )
-            if not self._learn_trap(columns):
-                break
+    def _explore(self, choices: list[tuple[_Junction, int]], depth: int, traps: int = 0) -> _Depths:
+        self._programs_left -= 1
+        if self._programs_left < 0 or depth > _DEEPEST or (seconds := self._deadline - time.monotonic()) <= 0:
+            raise Undecided
+        if isinstance(columns := self._program.solve(seconds), Refuted):
+            return {self._depths.get(side, 0) for side in columns.sides}
+        if broken := [choice for choice in choices if _shortfall(choice[0], columns)]:
+            narrowest = min(broken, key=lambda choice: self._open_parts(choice[0]))
+            return self._branch(*narrowest, [choice for choice in choices if choice is not narrowest], depth, columns)
+        if traps < _MOST_TRAPS_A_CASE and self._learn_trap(columns):
+            return self._explore(choices, depth, traps + 1)
         if (split := self._causal_split(columns) or self._integer_split(columns)) is None:
             raise _Solved(columns)
         return self._branch(split, 0, choices, depth, None)

@@ -17,6 +17,7 @@ BACKEND = Backend(
     tools=("maude",),
     answer=deferred(f"{__name__}.checking", "answer"),
     image="maude",
+    takes_reduced_net=True,
     strengths=Strengths("breadth-first search", _chance),
 )
 TARGET = Target(emit, BACKEND.logics, needs_bounds=False, checker=BACKEND.name)

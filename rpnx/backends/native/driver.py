@@ -3,21 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 
-from rpnx.backends.contract import (
-    OUT_OF_MEMORY,
-    OUT_OF_TIME,
-    Answer,
-    Execution,
-    Query,
-    Task,
-    Workspace,
-    failure,
-    interrupted,
-)
+from rpnx.backends.compiled.transcript import SHORTAGES, megabytes_for
+from rpnx.backends.contract import UNWANTED, Answer, Execution, Query, Task, Workspace, failure, interrupted
 from rpnx.backends.native import output
 from rpnx.backends.native.building import SEARCH, build
 from rpnx.backends.native.layout import Layout
@@ -31,15 +24,6 @@ _TOOL = "the native search"
 _MOST_THREADS = 256
 _GRACE = 1.0
 """The search watches the time itself, to say how far it got. It is killed if it is this late."""
-_OWN_MEGABYTES = 48
-"""For the program, its stacks and the process that started it. The search counts only what it allocates."""
-_SHORTAGES = {
-    "time": OUT_OF_TIME,
-    "memory": OUT_OF_MEMORY,
-    "digits": Answer(
-        stop="incomplete", reason="a number of tokens or copies grew past what the native checker can hold"
-    ),
-}
 
 
 def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
@@ -70,17 +54,62 @@ def answers_of(
         yield from ((position, failed) for position in waiting.values())
         return
     seconds = max(0.0, deadline - time.monotonic())
-    while waiting:
-        argv = [SEARCH, "-p", "-s", f"{seconds:.3f}", *_resources(task), *arguments, *map(str, waiting)]
-        laps = [seconds * len(waiting) + _GRACE]
-        execution = workspace.run(argv, laps, lap=output.END_OF_ANSWER, counted=output.PROGRESS)
-        for number, found in _read(task, program, waiting, execution):
-            yield waiting.pop(number), found
+    arguments += ("-W",) * ("walks" in task.disabled)
+    logics = [task.queries[position].logic for position in waiting.values()]
+    # Under a budget, a hard formula must leave time for the others, and gets what those leave.
+    share = min(seconds, workspace.seconds_left() / max(1, logics.count("ltl") + len(set(logics) - {"ltl"})))
+    late: dict[int, tuple[int, Answer]] = {}
+    for number, found in _searched(program, task, workspace, waiting, share, arguments):
+        if found.stop == "timeout" and share < seconds:
+            late[number] = waiting[number], found
+        else:
+            yield waiting[number], found
+    for left, (number, (position, found)) in zip(range(len(late), 0, -1), late.items(), strict=True):
+        if (more := min(seconds - share, workspace.seconds_left() / left)) > share:
+            ((_, found),) = _searched(program, task, workspace, {number: position}, more, arguments)
+        yield position, found
+
+
+def _searched(
+    program: Program, task: Task, workspace: Workspace, queries: Mapping[int, int], seconds: float, flags: Sequence[str]
+) -> Iterator[tuple[int, Answer]]:
+    """`queries` has each position by its number in the C text. Answers go by those numbers, and come as printed."""
+    waiting = dict(queries)
+    while asked := dict(waiting):
+        argv = [SEARCH, "-p", "-s", f"{seconds:.3f}", *_resources(task), *flags, *map(str, asked)]
+        with closing(workspace.stream(argv, seconds * len(asked) + _GRACE, counted=output.PROGRESS)) as printed:
+            for number, found in _heard(program, task, workspace, asked, printed):
+                if waiting.pop(number, None) is not None:
+                    yield number, found
+
+
+def _heard(
+    program: Program, task: Task, workspace: Workspace, asked: Mapping[int, int], printed: Iterator[str | Execution]
+) -> Iterator[tuple[int, Answer]]:
+    """It ends early once nothing that the search is working on is wanted."""
+    lines: list[str] = []
+    at_work: list[int] = []
+    for line in printed:
+        if not isinstance(line, str):
+            yield from _read(task, program, asked, line)
+            return
+        lines.append(f"{line}\n")
+        if line != output.END_OF_ANSWER and not re.fullmatch(output.PROGRESS, line):
+            continue
+        if (read := output.transcript("".join(lines))).strange:
+            continue
+        lines.clear()
+        at_work = [number for number in (read.work or [at_work])[-1] if number in asked]
+        for finding in (finding for finding in read.findings if finding.query in at_work):
+            at_work.remove(finding.query)
+            yield finding.query, _found(program.layout, task.queries[asked[finding.query]], finding)
+        if at_work and not any(workspace.is_wanted(task.queries[asked[number]]) for number in at_work):
+            yield from dict.fromkeys(at_work, UNWANTED).items()
+            return
 
 
 def _resources(task: Task) -> list[str]:
-    megabytes = task.memory / 2**20
-    limit = ["-m", str(int(max(megabytes * 0.95 - _OWN_MEGABYTES, megabytes / 2)))]
+    limit = ["-m", megabytes_for(task.memory)]
     if (threads := task.setting(OPTIONS, "threads")) != "auto":
         return [*limit, "-t", threads, "-a"]
     if hasattr(os, "sched_getaffinity"):
@@ -99,7 +128,7 @@ def _read(task: Task, program: Program, waiting: Mapping[int, int], execution: E
         finding.query: _found(program.layout, task.queries[waiting[finding.query]], finding)
         for finding in read.findings
     }
-    ending = _SHORTAGES[read.shortage] if read.shortage else stopped
+    ending = SHORTAGES[read.shortage] if read.shortage else stopped
     unanswered = [number for number in waiting if number not in answers]
     if ending is None:
         return [*answers.items(), *((number, failure(_TOOL, execution.output)) for number in unanswered)]
@@ -116,7 +145,8 @@ def _found(layout: Layout, query: Query, finding: output.Finding) -> Answer:
         return Answer(states=finding.states, survey=surveyed(layout, finding))
     path = lifted(layout, finding.path) if finding.path else None
     if query.logic not in ("count", "survey"):
-        return Answer(finding.holds, path, finding.states)
+        walked = any(line.word == "walked" for line in finding.path[:1])
+        return Answer(finding.holds, path, finding.states, method="walk" if walked else None)
     if finding.holds:
         return Answer(states=finding.states)
     return Answer(overflow=path.overflow) if path and path.overflow else failure(_TOOL, "its path passes no bound")

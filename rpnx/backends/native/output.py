@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 PROGRESS = r"^states seen: (\d+)$"
-END_OF_ANSWER = "\nend of answer\n"
-"""With its line ends, which no user's text has."""
+END_OF_ANSWER = "end of answer"
 
 _WORK = re.compile(r"working on((?: \d+)*)")
 _VERDICT = re.compile(r"query (\d+) (holds|fails), (\d+) states")
 _PATH_LINE = re.compile(
-    r"(start|loop|places|fire|apply|tokens-cut-off|places-cut-off|tally|peaks|possible|witness)((?: \d+)*)"
+    r"(walked|start|loop|places|fire|apply|tokens-cut-off|places-cut-off|tally|peaks|possible|witness)((?: \d+)*)"
 )
 _GROWTH = re.compile(r"most (tokens|places|transitions) (\d+) by (\d+)")
 _SHORTAGE = re.compile(r"out of (time|memory|digits) after (\d+) states")
@@ -58,7 +57,7 @@ def transcript(output: str) -> Transcript:
             open_finding = Finding(int(found[1]), found[2] == "holds", int(found[3]), [])
         elif (found := _PATH_LINE.fullmatch(line)) and open_finding:
             open_finding.path.append(PathLine(found[1], list(map(int, found[2].split()))))
-        elif line == END_OF_ANSWER.strip() and open_finding:
+        elif line == END_OF_ANSWER and open_finding:
             read.findings.append(open_finding)
             open_finding = None
         elif found := _GROWTH.fullmatch(line):

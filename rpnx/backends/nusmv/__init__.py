@@ -21,6 +21,7 @@ BACKEND = Backend(
     needs_bounds=True,
     options=OPTIONS,
     image="nusmv",
+    takes_reduced_net=True,
     strengths=Strengths("binary diagrams", _chance),
     method="diagram",
 )

@@ -20,6 +20,7 @@ BACKEND = Backend(
     needs_bounds=True,
     options=OPTIONS,
     image="spin",
+    takes_reduced_net=True,
     strengths=Strengths("depth-first search", _chance),
 )
 TARGET = Target(emit, BACKEND.logics, checker=BACKEND.name)

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from rpnx.ir import formula as f
-from rpnx.ir.bounds import Bounds
 from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, TransitionValue
 from rpnx.lowering.algebra import compare
@@ -14,9 +13,9 @@ from rpnx.lowering.listed.table import Row, StepTable
 from rpnx.lowering.system import Linear
 
 
-def is_plain(model: Model, bounds: Bounds) -> bool:
+def is_plain(model: Model) -> bool:
     """Whether its states are its markings, and each transition adds a constant to them."""
-    return not (model.rules_and_patterns or model.has_priorities or "tokens" in bounds.fixed) and all(
+    return not (model.rules_and_patterns or model.has_priorities) and all(
         transition.renew == "id" and all(arc.kind != "reset" for arc in transition.arcs)
         for transition in model.net.transitions
     )

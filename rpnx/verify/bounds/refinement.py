@@ -179,7 +179,8 @@ class Refinement:
         backend, usage = self._checker_run.backend, self._checker_run.usage
         run = Run(backend.name, "done", case.spent, None, answer.states, self._bounds, usage)
         holds = answer.holds != case.obligation.inverted
-        return replace(run, holds=holds, trace=trace, method=answer.method or backend.method)
+        was_settled = case.key in self._checker_run.settled
+        return replace(run, holds=holds, trace=trace, method=answer.method or backend.method, was_settled=was_settled)
 
     def _ended(self, case: _Case, stop: Ending, reason: str | None) -> Run:
         name, usage = self._checker_run.backend.name, self._checker_run.usage

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from threading import Event
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ from rpnx.backends.contract import OUT_OF_MEMORY, Answer, Backend, Query, Task
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import InputError, Unsupported
 from rpnx.ir.expansion import over_variants
-from rpnx.ir.formula import Fairness, Formula
+from rpnx.ir.formula import Atom, CutOff, Enabled, Fairness, Formula, subformulas
 from rpnx.runners.command import Cancelled, ToolError
 from rpnx.runners.forked import inside
 from rpnx.verify.results import Usage
@@ -35,6 +35,8 @@ class CheckerRun:
         self.prepared, self.backend, self.seconds = prepared, backend, seconds
         self._memory, self._cancel, self.tell = memory, cancel, tell
         self.usage = Usage()
+        self.settled: set[int | None] = set()
+        """The keys of the queries of whose atoms the lowering has left none."""
         self._created: float | None = time.monotonic()
 
     def heed(self, deadline: float = float("inf")) -> None:
@@ -101,7 +103,10 @@ class CheckerRun:
             fair: Sequence[Sequence[Fairness]] = (),
         ) -> System:
             limit = min(deadline, time.monotonic() + longest)
-            return prepared.lowering.system(bounds, formulas, disabled, lambda: self.heed(limit), fair=fair)
+            system = prepared.lowering.system(bounds, formulas, disabled, lambda: self.heed(limit), fair=fair)
+            lowered = dict(zip(formulas, system.formulas, strict=True))
+            self.settled.update(query.key for query in queries if _is_settled(query.formula, lowered, system))
+            return system
 
         self.heed()
         options = settings.options.get(name, {})
@@ -114,3 +119,15 @@ class CheckerRun:
             for position, answer in self.backend.answer(task, folder):
                 yield position, answer, folder.next_answer_time()
                 inside.allow(max(min(longest, deadline - time.monotonic()), LEAST_READING_SECONDS))
+
+
+def _is_settled(formula: Formula, lowered: Mapping[Formula, Formula], system: System) -> bool:
+    from rpnx.lowering.algebra import variables_in
+
+    if formula not in lowered or all(isinstance(part, CutOff) for part in _atoms(formula)):
+        return False
+    return variables_in(lowered[formula]) <= {system.cut_off} and Enabled() not in _atoms(lowered[formula])
+
+
+def _atoms(formula: Formula) -> Iterator[Formula]:
+    return (part for part in subformulas(formula) if isinstance(part, Atom))

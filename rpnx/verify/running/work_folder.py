@@ -129,7 +129,7 @@ class WorkFolder:
             while isinstance(news := self._next_of(heard), str):
                 if counter:
                     counter.hear(news)
-                yield from news.splitlines()
+                yield from news.removesuffix("\n").split("\n")
         finally:
             with inside.shielded():
                 closed.set()

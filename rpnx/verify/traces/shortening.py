@@ -24,7 +24,7 @@ Route = list[tuple[Step, State]]
 # Work is counted in nodes of the states that are built, so that large nets get fewer tries.
 _WORK_PER_STEP, _MOST_WORK = 10_000, 1_500_000
 _WORK_PER_STATE = 20
-_MOST_MATCHING = 3_000_000
+_MOST_MATCHING = 300_000
 """A search for matches may be long and build no state at all, so it has a limit of its own."""
 _SMALL, _LARGE = 150, 1_000
 """Sizes of a state. Above the first, the traces of a batch share the work of one; above the second, they get less."""

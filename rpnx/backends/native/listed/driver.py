@@ -20,7 +20,7 @@ from rpnx.lowering.listed.table import StepTable
 
 _FOLDERS = (sources.COMMON, sources.TABLES, Path(__file__).with_name("runtime"))
 _PROGRAM = "explore"
-_SWITCHES = {"walks": "-W", "guidance": "-G", "stubborn-sets": "-S"}
+_SWITCHES = {"shallow-search": "-B", "walks": "-W", "guidance": "-G", "stubborn-sets": "-S"}
 _FIRST_SLICE, _GROWTH = 0.04, 4
 _SECONDS_A_COMMAND = 0.5
 """Between two commands it looks which queries are still wanted, and how many cores it has."""
@@ -58,7 +58,7 @@ class Search:
         whole = yield from self._written("model.txt", self._table, dict(enumerate(self._table.formulas)))
         if self._left and (failed := self._compiled()):
             yield from (self._closed(position, failed) for position in list(self._left))
-        yield from self._round(whole, seconds := _FIRST_SLICE, is_first=True)
+        yield from self._round(whole, seconds := _FIRST_SLICE, is_first="shallow-search" not in self._task.disabled)
         while self._left:
             yield from self._round(whole, seconds := self._next_slice(seconds), is_first=False)
 
@@ -96,7 +96,7 @@ class Search:
         waiting = [position for position in self._left if not (is_first and position in invariants)]
         if is_first and invariants:
             yield from self._run([(whole, invariants)], seconds * (1 + len(invariants) / 4))
-        elif len(invariants) > _FEWEST_TOGETHER:
+        elif len(invariants) > _FEWEST_TOGETHER and seconds > _FIRST_SLICE:
             yield from self._run([(whole, invariants)], seconds)
         while waiting:
             yield from self._give_up_on_late()

@@ -1,11 +1,13 @@
-/* Invariants and counts, all in one search. It goes level by level, so that every counterexample is a shortest one. */
+/* Invariants and counts, all in one search. It goes level by level, so that its counterexamples are shortest ones. */
 #include "memory.h"
 #include "report.h"
 #include "searches.h"
 #include "sweep.h"
+#include "walks.h"
 
 static Index *open_queries;
 static size_t open_count;
+static bool has_count;
 static _Atomic State *failures; /* for each query of the model */
 
 static bool test_invariants(Walker *walker, State state, unsigned thread)
@@ -67,12 +69,17 @@ static bool report_failures(void)
         walker_print_way_to(space_walker(0), failures[open_queries[n]]);
         end_answer();
     }
-    return (open_count = kept) > 0;
+    open_count = kept;
+    if (!has_count)
+        open_count = walk_a_while(open_queries, open_count);
+    return open_count > 0;
 }
 
 void search_breadth_first(Index *queries, size_t count, double seconds)
 {
-    const bool only_counts = count == 1 && model.queries[*queries].logic == COUNT;
+    for (size_t n = 0; n < count; n++)
+        has_count |= model.queries[queries[n]].logic == COUNT;
+    const bool only_counts = count == 1 && has_count;
     const Visitor visitor = only_counts ? (Visitor){count_nearby, report_failures, is_counted}
                                         : (Visitor){test_invariants, report_failures, NULL};
     open_queries = queries;

@@ -8,10 +8,12 @@
 #include "report.h"
 #include "searches.h"
 #include "sweep.h"
+#include "walks.h"
 
-static const char usage[] = "usage: %s [-t THREADS] [-m MEGABYTES] [-s SECONDS] [-p] [-a] [QUERY...]\n"
+static const char usage[] = "usage: %s [-t THREADS] [-m MEGABYTES] [-s SECONDS] [-p] [-a] [-W] [QUERY...]\n"
                             "  -p  print progress\n"
                             "  -a  use all threads even for a few states\n"
+                            "  -W  take no random walks\n"
                             "measures are simulated with: -r RUNS -n STEPS [-w WORK] [-x SEED] [-u UNTIL]\n";
 
 typedef struct {
@@ -71,7 +73,7 @@ int main(int count, char **words)
     request.threads = cores < 1 ? 1 : cores > MOST_THREADS ? MOST_THREADS : (unsigned)cores;
     request.is_asked = allocate(model.query_count, sizeof(bool));
     bool shows_progress = false;
-    for (int flag; (flag = getopt(count, words, "t:m:s:par:n:w:x:u:")) != -1;) {
+    for (int flag; (flag = getopt(count, words, "t:m:s:paWr:n:w:x:u:")) != -1;) {
         if (flag == 't')
             request.threads = (unsigned)number_in(optarg, 1, MOST_THREADS, words[0]);
         else if (flag == 'm')
@@ -82,6 +84,8 @@ int main(int count, char **words)
             shows_progress = true;
         else if (flag == 'a')
             fewest_states_to_share = 0;
+        else if (flag == 'W')
+            takes_walks = false;
         else if (flag == 'r')
             request.sampling.runs = (uint64_t)number_in(optarg, 1, most, words[0]);
         else if (flag == 'n')

@@ -1,4 +1,5 @@
 /* Random runs. Each is written as numbers: how it ended, its time, and the time and rewards of two stretches of it. */
+#include "chance.h"
 #include "memory.h"
 #include "records.h"
 #include "report.h"
@@ -11,13 +12,10 @@ enum { ENOUGH_RUNS = 200 };
 
 static uint64_t steps_in_all;
 
-/* SplitMix64, by Steele, Lea and Flood. Above 0 and below 1. */
+/* Above 0 and below 1. */
 static double next_uniform(uint64_t *random)
 {
-    uint64_t bits = *random += 0x9e3779b97f4a7c15;
-    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
-    bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
-    return ((double)((bits ^ bits >> 31) >> 12) + 0.5) / 4503599627370496.0;
+    return ((double)(next_bits(random) >> 12) + 0.5) / 4503599627370496.0;
 }
 
 /* With the mean 1, by von Neumann's comparisons, which give the same on every machine. */

@@ -163,6 +163,16 @@ bool walker_holds(Walker *walker, Index formula)
     return formula_holds(walker, formula, NULL);
 }
 
+size_t walker_step_count(const Walker *walker)
+{
+    return walker->steps.size;
+}
+
+Index walker_step_subject(const Walker *walker, size_t step)
+{
+    return subject_of(&walker->steps.at[step]);
+}
+
 Span walker_successors(Walker *walker)
 {
     RESIZE(walker->successors, 0);

@@ -36,6 +36,10 @@ void walker_visit(Walker *walker, State state);
 bool walker_is_cut_off(const Walker *walker);
 bool walker_holds(Walker *walker, Index formula);
 
+/* There is a successor for each step. Its subject is its table, or its rule after the tables. */
+size_t walker_step_count(const Walker *walker);
+Index walker_step_subject(const Walker *walker, size_t step);
+
 /* They may repeat, and last until the next visit. */
 Span walker_successors(Walker *walker);
 

@@ -1,14 +1,12 @@
 #include "choices.h"
 
-#include "stubborn.h"
-
 enum { CAREFUL_CHOICES = 4, LONGEST_KEPT = 16, MOST_WEIGHED = 48, ORDER_BITS = 16, FARTHEST_KEY = 0xffff };
 
 void draw_order(Chooser *chooser)
 {
     chooser->order = random_below(3) ? (Order)random_below(KINDS_OF_ORDER) : FIXED_ORDER;
     chooser->salt = random_bits();
-    chooser->is_guided = uses.guidance && random_below(2);
+    chooser->aim = uses.guidance ? (Aim)random_below(KINDS_OF_AIM) : ASTRAY;
 }
 
 static uint16_t rank_of(const Chooser *chooser, Index step, Index newest)
@@ -33,6 +31,14 @@ static uint64_t gain_key(Index before, Index after)
     return key < 0 ? 0 : key > FARTHEST_KEY ? FARTHEST_KEY : (uint64_t)key;
 }
 
+static Index nearest_step(Goal goal)
+{
+    static Indexes steps;
+    steps.size = 0;
+    list_nearest(goal, &steps, 1 + random_below(2));
+    return steps.size ? steps.at[steps.size - 1] : NONE;
+}
+
 static void list_choices(Chooser *chooser, Choices *choices, Goal goal, bool is_stubborn)
 {
     static Indexes steps;
@@ -49,14 +55,16 @@ static void list_choices(Chooser *chooser, Choices *choices, Goal goal, bool is_
         list_stubborn(goal, &steps);
     if (chooser->stack.size + steps.size >= NONE)
         give_up(OUT_OF_MEMORY);
-    const bool is_guided = chooser->is_guided && steps.size > 1;
-    const Index distance = is_guided ? distance_to(goal) : 0;
+    const Aim aim = steps.size > 1 ? chooser->aim : ASTRAY;
+    const Index distance = aim == ASTRAY ? 0 : distance_to(goal);
+    const Index nearest = aim == BY_CAUSES && distance ? nearest_step(goal) : NONE;
     const size_t offset = steps.size > MOST_WEIGHED ? random_below(steps.size) : 0;
     work += 10 + 2 * steps.size;
     for (size_t n = 0, weighed = 0; n < steps.size; n++) {
         const Index step = steps.at[offset + n < steps.size ? offset + n : offset + n - steps.size];
-        const bool weighs = is_guided && steps_bearing_on(goal.formula)[step] && weighed++ < MOST_WEIGHED;
-        const uint64_t gain = gain_key(distance, weighs ? distance_after(goal, step, distance) : distance);
+        const bool weighs = aim == BY_DISTANCE && steps_bearing_on(goal.formula)[step] && weighed++ < MOST_WEIGHED;
+        const Index after = weighs ? distance_after(goal, step, distance) : step == nearest ? 0 : distance;
+        const uint64_t gain = gain_key(distance, after);
         PUSH(chooser->stack, (gain << ORDER_BITS | rank_of(chooser, step, newest)) << 32 | step);
     }
     choices->is_listed = true;

@@ -2,8 +2,8 @@
 #ifndef RPNX_CHOICES_H
 #define RPNX_CHOICES_H
 
-#include "goals.h"
 #include "space.h"
+#include "stubborn.h"
 
 /* A fixed order runs into a cycle soon, and so does following up the last step. The others cover more ground. */
 typedef enum { FIXED_ORDER, NEWEST_FIRST, OLDEST_FIRST, RANDOM_ORDER, KINDS_OF_ORDER } Order;
@@ -11,7 +11,7 @@ typedef enum { FIXED_ORDER, NEWEST_FIRST, OLDEST_FIRST, RANDOM_ORDER, KINDS_OF_O
 typedef struct {
     Order order;
     uint64_t salt;
-    bool is_guided;
+    Aim aim;
     VECTOR(uint64_t) stack; /* each step under its key */
 } Chooser;
 

@@ -136,7 +136,7 @@ static void draw_tactics(const Formula *formula, bool is_thorough)
     until->along = is_release ? right : is_constant(left, true) ? NULL : left;
     until->goal = (Goal){is_release ? left : right, true};
     draw_order(&until->chooser);
-    until->chooser.is_guided &= !is_thorough;
+    until->chooser.aim = is_thorough ? ASTRAY : until->chooser.aim;
     operation->impatience = is_thorough ? 0 : random_below(8);
     operation->tactic = is_thorough ? DIVING : (Tactic)random_below(WALKING + 1);
     if (operation->tactic == WALKING && (!uses.walks || until->along || right->depth))

@@ -81,7 +81,7 @@ void search_invariants(const Query **queries, size_t count)
     for (size_t n = 0; n < count; n++)
         hunt.goals[n] = (Goal){queries[n]->formula, false};
     PUSH(hunt.parents, NONE);
-    sweep(&hunt, FIRST_SWEEP);
+    sweep(&hunt, uses.first_sweep ? FIRST_SWEEP : 1);
     for (Work turn = FIRST_TURN; hunt.count; turn += turn < LONGEST_TURN ? turn / 2 : 0) {
         walk(&hunt, turn);
         if (hunt.count > 1) {

@@ -9,13 +9,13 @@
 #include "space.h"
 #include "tasks.h"
 
-static const char usage[] = "usage: %s [-j AT_ONCE] [-m MEGABYTES] [-s SECONDS] [-x SEED] [-WGS] [FILE QUERY,...]...\n"
-                            "  -W, -G, -S  without walks, guidance, stubborn sets\n"
+static const char usage[] = "usage: %s [-j AT_ONCE] [-m MEGABYTES] [-s SECONDS] [-x SEED] [-BWGS] [FILE QUERY,...]...\n"
+                            "  -B, -W, -G, -S  without a first sweep, walks, guidance, stubborn sets\n"
                             "  only invariants can be several in a task\n";
 
 Work work;
 uint64_t random_state;
-Techniques uses = {true, true, true};
+Techniques uses = {true, true, true, true};
 static char **task_words;
 
 static Indexes numbers_of(size_t task)
@@ -64,7 +64,7 @@ int main(int count, char **words)
 {
     Tasks tasks = {.at_once = 1, .seconds = INFINITY, .run = run_task, .given_up = report_shortage};
     bool is_understood = true;
-    for (int flag; (flag = getopt(count, words, "j:m:s:x:WGS")) != -1;) {
+    for (int flag; (flag = getopt(count, words, "j:m:s:x:BWGS")) != -1;) {
         if (flag == 'j')
             tasks.at_once = (unsigned)number_in(optarg, 1, 1024);
         else if (flag == 'm')
@@ -73,6 +73,7 @@ int main(int count, char **words)
             tasks.seconds = number_in(optarg, 0, INFINITY);
         else if (flag == 'x')
             random_state = scrambled((uint64_t)number_in(optarg, 0, MOST_VALUE));
+        uses.first_sweep &= flag != 'B';
         uses.walks &= flag != 'W';
         uses.guidance &= flag != 'G';
         uses.stubborn_sets &= flag != 'S';

@@ -120,7 +120,7 @@ static void take_in_for_junction(Goal goal)
     const Index first = draws_parts ? random_below(formula->count) : 0;
     for (Index n = 0; n < formula->count; n++) {
         const Goal part = {formula->operands[(first + n) % formula->count], goal.wanted};
-        if (!needs_all || holds(part.formula) != part.wanted) {
+        if (!needs_all || (part.formula->depth ? distance_to(part) > 0 : holds(part.formula) != part.wanted)) {
             take_in_for(part);
             if (needs_all)
                 return;
@@ -128,7 +128,7 @@ static void take_in_for_junction(Goal goal)
     }
 }
 
-/* The goal is not met. */
+/* The goal is not met, or if it is temporal, at some distance. */
 static void take_in_for(Goal goal)
 {
     const Formula *formula = goal.formula;
@@ -155,8 +155,12 @@ static void take_in_for(Goal goal)
         if (visit_variables(formula, take_in_writers, NULL))
             take_in_all();
         return;
-    default:
+    case ALL_OF:
+    case ANY_OF:
         take_in_for_junction(goal);
+        return;
+    default:
+        take_in_for((Goal){formula->operands[formula->count - 1], goal.wanted});
     }
 }
 

@@ -10,4 +10,7 @@ void list_stubborn(Goal goal, Indexes *steps);
 /* Appends a few of the possible steps that lead most directly to a part of the goal that is drawn at random. */
 void list_nearest(Goal goal, Indexes *steps, size_t most);
 
+/* How a step is chosen for a goal: not at all, by the distance after it, or from `list_nearest`. */
+typedef enum { ASTRAY, BY_DISTANCE, BY_CAUSES, KINDS_OF_AIM } Aim;
+
 #endif

@@ -5,7 +5,6 @@
 
 /* Of some steps that are drawn, a walk takes the one that comes first by its preference. */
 typedef enum { ANY, FAVOURITE, RAREST, NEWEST, OLDEST, KINDS_OF_PREFERENCE } Preference;
-typedef enum { ASTRAY, BY_DISTANCE, BY_CAUSES, KINDS_OF_AIM } Aim;
 
 typedef struct {
     Preference preference;

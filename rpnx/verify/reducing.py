@@ -1,0 +1,76 @@
+"""A checker on the reduced net. What it finds there is replayed on the user's own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+from rpnx.ir import formula as f
+from rpnx.ir.step_atoms import has_step_atoms
+from rpnx.ir.trace import Path
+from rpnx.lowering.listed.as_net import ReducedNet
+from rpnx.lowering.listed.plain import is_plain, plain_table
+from rpnx.lowering.listed.reduction import reduced
+from rpnx.verify.obligations import Obligation
+from rpnx.verify.results import Ending, Run
+from rpnx.verify.running.prepared_model import PreparedModel
+from rpnx.verify.traces.refutation import refutation
+from rpnx.verify.traces.replay import ReplayError, replay
+
+Decide = Callable[[PreparedModel, Mapping[int, Obligation]], Iterator[tuple[int, Run]]]
+
+_LARGEST_SHARE = 0.8
+"""A net that keeps more of its nodes is left as the user drew it."""
+
+
+def on_reduced_net(
+    prepared: PreparedModel, obligations: Mapping[int, Obligation], decide: Decide
+) -> Iterator[tuple[int, Run]]:
+    """One net serves all the obligations, so that they still share the checker's work."""
+    if not (net := _reduced_net(prepared, list(obligations.values()))):
+        yield from decide(prepared, obligations)
+        return
+    asked = {
+        key: each._replace(formula=formula, simplified=None)
+        for (key, each), formula in zip(obligations.items(), net.formulas, strict=True)
+    }
+    for key, run in decide(type(prepared)(net.model, prepared.settings), asked):
+        if _has_atoms(obligations[key].formula) and not _has_atoms(asked[key].formula):
+            run = replace(run, was_settled=True)
+        yield key, _replayed(prepared, obligations[key], run, net.path(run.trace)) if run.trace else run
+
+
+def _reduced_net(prepared: PreparedModel, obligations: list[Obligation]) -> ReducedNet | None:
+    """A capacity gives its place a bound, which a checker would have to find again."""
+    model, settings = prepared.plain, prepared.settings
+    if "reduction" in settings.without or not is_plain(model) or settings.max_tokens is not None:
+        return None
+    if any(place.capacity is not None for place in model.net.places):
+        return None
+    if any(each.fair or has_step_atoms(each.formula) for each in obligations):
+        return None
+    whole = plain_table(model, [each.simplified or each.formula for each in obligations])
+    table = reduced(whole, [each.logic for each in obligations])
+    is_worth_it = len(table.initial) + len(table.rows) <= _LARGEST_SHARE * (len(whole.initial) + len(whole.rows))
+    return ReducedNet(model, table) if is_worth_it else None
+
+
+def _has_atoms(formula: f.Formula) -> bool:
+    return any(isinstance(part, f.Atom) for part in f.subformulas(formula))
+
+
+def _replayed(prepared: PreparedModel, asked: Obligation, run: Run, path: Path) -> Run:
+    assert run.trace is not None
+    try:
+        trace = refutation(prepared.model, asked, replay(prepared.model, path))
+    except ReplayError as error:
+        return _undecided(run, "replay", f"its counterexample does not replay: {error}")
+    if trace or asked.logic == "ctl":
+        return replace(run, trace=trace)
+    if asked.logic == "ltl" and run.trace.loop is None and not run.trace.deadlock:
+        return _undecided(run, "incomplete", "it found the start of a counterexample, but no loop to end it")
+    return _undecided(run, "replay", "its counterexample is a run of the model, but does not refute the property")
+
+
+def _undecided(run: Run, stop: Ending, reason: str) -> Run:
+    return replace(run, stop=stop, reason=reason, holds=None, trace=None, method=None)

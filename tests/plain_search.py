@@ -1,0 +1,13 @@
+"""The reference search in this process, for tests that ask thousands of small questions."""
+
+from rpnx.backends.builtin.graph import Graph
+from rpnx.backends.builtin.search import Search
+from rpnx.backends.contract import Query
+from rpnx.ir.bounds import Bounds
+from rpnx.ir.budget import Budget
+
+
+def asker(model):
+    """A function from a logic and a formula to the answer."""
+    search = Search(Graph(model, Bounds(), Budget(10**12)), Budget(10**12))
+    return lambda logic, formula: search.answer(Query(logic, formula))
