@@ -134,6 +134,9 @@ static void finish_task(const Tasks *tasks, Seat *seat, int status)
     if (WIFEXITED(status) && WEXITSTATUS(status) >= FIRST_SHORTAGE_CODE &&
         WEXITSTATUS(status) <= FIRST_SHORTAGE_CODE + NUMBER_TOO_LARGE) {
         tasks->given_up(seat->task, (Shortage)(WEXITSTATUS(status) - FIRST_SHORTAGE_CODE), seat->states);
+    } else if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL) {
+        /* A limit is ending the whole run, and has come to the task first. That is no failure to report. */
+        raise(SIGKILL);
     } else if (status) {
         fprintf(stderr, "a task has ended with status %d\n", status);
         _exit(1);
