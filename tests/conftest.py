@@ -1,6 +1,37 @@
+import gc
+import os
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+pytest.register_assert_rewrite("tests.backends.slot_models")
+
+# rpnx asks for this itself, but here NumPy is loaded before it can, and its threads would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# These files have the longest tests. They go first, so that all workers end together.
+FIRST = ["tests/test_installation.py", "tests/test_agreement.py", "tests/test_cases.py", "tests/test_docs.py"]
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "sweep: a long run of code that other tests cover, for `make sweep-cases`")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    if "sweep" not in config.option.markexpr:
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("sweep")])
+        items[:] = [item for item in items if not item.get_closest_marker("sweep")]
+    rank = {file: number for number, file in enumerate(FIRST)}
+    items.sort(key=lambda item: rank.get(item.nodeid.partition("::")[0], len(FIRST)))
+
+
+def pytest_collection_finish():
+    """Or every full collection of garbage would walk all the modules and tests."""
+    gc.collect()
+    gc.freeze()

@@ -11,6 +11,8 @@ pytestmark = needs_shared
 
 CHECKERS = ["builtin", "maude", "spin", "nusmv", "native"]
 CONTEST = SHARED / "corpus" / "mcc"
+# Without symmetry, four philosophers have thousands of rule steps, which saturation would have to list.
+UNLISTABLE = ("philosophers-4", "saturation")
 
 
 def expected(folder):
@@ -26,8 +28,14 @@ def load_case(name):
     return rpnx.load(SHARED / "cases" / name, **keywords)
 
 
-@pytest.mark.parametrize("checker", CHECKERS)
-@pytest.mark.parametrize("name", CASES)
+def with_each(checkers, long):
+    """Each case with each checker, and the `long` pairs only in `make sweep-cases`. Smaller cases run the same code."""
+    pairs = [(name, checker) for name in CASES for checker in checkers if (name, checker) != UNLISTABLE]
+    marked = [pytest.param(*pair, marks=[pytest.mark.sweep] * (pair in long)) for pair in pairs]
+    return pytest.mark.parametrize(("name", "checker"), marked)
+
+
+@with_each(CHECKERS, long=[("philosophers-4", "nusmv")])
 def test_every_property_of_every_case(name, checker):
     require_checker(checker)
     model, case = load_case(name), CASES[name]
@@ -38,14 +46,14 @@ def test_every_property_of_every_case(name, checker):
     assert [result.runs[0].holds for result in report.results] == wanted
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_the_state_count_of_every_case(name):
-    # Without symmetry, four philosophers have thousands of rule steps, which saturation would have to list.
-    checkers = CHECKERS if name == "philosophers-4" else [*CHECKERS, "saturation"]
-    for checker in checkers:
-        require_checker(checker)
-    count = rpnx.states(load_case(name), checkers=checkers, timeout=300)
-    assert [run.states for run in count.runs] == [CASES[name]["states"]] * len(checkers)
+@with_each(
+    [*CHECKERS, "saturation"],
+    long=[("philosophers-4", "builtin"), ("philosophers-4", "nusmv"), ("philosophers-3", "saturation")],
+)
+def test_the_state_count_of_every_case(name, checker):
+    require_checker(checker)
+    count = rpnx.states(load_case(name), checkers=checker, timeout=300)
+    assert [run.states for run in count.runs] == [CASES[name]["states"]]
 
 
 @pytest.mark.parametrize("checker", [*CHECKERS, "auto"])
@@ -57,6 +65,8 @@ def test_a_sample_of_the_contest(instance, checker):
     logics = ["Reachability", "LTL"] + ["CTL"] * (checker not in ("maude", "spin"))
     files = [CONTEST / instance / f"{logic}{kind}.xml" for logic in logics for kind in ("Cardinality", "Fireability")]
     asked = [p for file in files for p in rpnx.load_properties(model, file) if p.name in known["formulas"]]
+    if checker in ("maude", "spin", "nusmv"):
+        asked = asked[::4]  # they search anew for each formula; `make sweep-contest` asks them all
     report = rpnx.check(model, asked, checkers=checker, timeout=120)
     answers = {result.asked.name: result.verdict for result in report.results}
     assert answers == {p.name: "holds" if known["formulas"][p.name] else "violated" for p in asked}

@@ -130,7 +130,15 @@ def test_generated_models_read_back_with_their_states_and_deadlocks(tmp_path_fac
 
 
 @needs_shared
-@pytest.mark.parametrize("case", [name for name, case in CASES.items() if case["states"] < 5000])
+@pytest.mark.parametrize(
+    "case",
+    [
+        # The flat net of three philosophers is large, and the reference step function is slow on it.
+        pytest.param(name, marks=[pytest.mark.sweep] * (name == "philosophers-3"))
+        for name, case in CASES.items()
+        if case["states"] < 5000
+    ],
+)
 def test_shared_cases_read_back_with_their_states_and_deadlocks(case, tmp_path):
     expected = CASES[case]
     options = dict(zip((o.lstrip("-") for o in expected["options"][::2]), expected["options"][1::2], strict=True))

@@ -1,3 +1,5 @@
+"""The shared cases on the embedded Maude. tests/test_cases.py runs them on the one that rpnx prefers."""
+
 import json
 
 import pytest
@@ -11,7 +13,8 @@ CASES = json.loads(EXPECTED.read_text()) if EXPECTED.exists() else {}
 
 @needs_shared
 @pytest.mark.parametrize("name", CASES)
-def test_shared_case(name, either_maude):
+def test_shared_case(name, monkeypatch):
+    monkeypatch.setenv("RPNX_MAUDE", "embedded")
     case = CASES[name]
     options = {flag.removeprefix("--"): value for flag, value in zip(*[iter(case["options"])] * 2, strict=True)}
     model = rpnx.load(SHARED / "cases" / name, **options)
