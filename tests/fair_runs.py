@@ -15,6 +15,7 @@ from rpnx.ir.state import Firing
 def holds_fairly(model, asked):
     automaton = buchi(f.replace_step_atoms(f.negation(asked.formula), f.Observed))
     steps = cache(lambda state: list(semantics.steps(model, state)))
+    successor = cache(lambda state, step: semantics.successor(model, state, step))
 
     def action(step):
         return (step.name, step.transition.arcs) if isinstance(step, Firing) else step.name
@@ -44,7 +45,7 @@ def holds_fairly(model, asked):
 
     def leaving(state, phase):
         for step in steps(state) or [None]:
-            after = semantics.successor(model, state, step) if step else state
+            after = successor(state, step) if step else state
             for guard, target in automaton.edges[phase]:
                 if f.truth(guard, lambda atom, step=step: is_true(atom, state, step)):
                     yield step, (after, target)
@@ -64,9 +65,13 @@ def holds_fairly(model, asked):
             if not inner or not any(phase in automaton.accepting for _, phase in component):
                 continue
 
-            def unserved(state, strength, taken=frozenset(inner) - {None}):
+            @cache
+            def is_served(wanted, taken=frozenset(inner) - {None}):
+                return any(serves(step, wanted) for step in taken)
+
+            def unserved(state, strength):
                 claimed = {action(step) for step in steps(state) if is_assumed(strength, step)}
-                return {wanted for wanted in claimed if not any(serves(step, wanted) for step in taken)}
+                return {wanted for wanted in claimed if not is_served(wanted)}
 
             if set.intersection(*(unserved(state, "weak") for state, _ in component)):
                 continue

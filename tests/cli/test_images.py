@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from rpnx.cli import images as cli
 from rpnx.files import shipped
 from rpnx.runners.command import ToolError
-from rpnx.runners.containers import base, engine, images
+from rpnx.runners.containers import base, build, engine, images
 from tests.runners.programs import require_images
 
 
@@ -42,12 +42,13 @@ def test_the_built_images_are_listed():
     ]
 
 
-def test_an_image_is_built_again_only_after_a_change(recipe):
+def test_an_image_is_built_again_only_after_a_change(recipe, monkeypatch):
     assert "not built: run `rpnx images build maude`" in invoke("list").output
     assert "is ready" in invoke("build", "maude").output
     assert invoke("build", "maude").output == f"{images.tag('maude')} is up to date\n"
     recipe.write_text(recipe.read_text() + "RUN echo the cause; false\n")
     assert "out of date" in invoke("list").output.splitlines()[0]
+    monkeypatch.setattr(build, "_host_suite", lambda: None)  # as on another system, which stages no packages
     with pytest.raises(ToolError, match=r"could not be built:(.|\n)*  the cause"):
         invoke("build", "maude")
 

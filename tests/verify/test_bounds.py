@@ -56,12 +56,9 @@ def test_a_fixed_pool_is_no_deadlock_and_no_proof(checker):
 
 
 def test_what_happens_only_beyond_a_fixed_bound_is_unknown(checker):
-    for asked in (
-        {"invariant": "tokens(Heap) < 9"},
-        {"ltl": "F tokens(Heap) == 9"},
-        {"reachable": "tokens(Heap) == 9"},
-    ):
-        assert result_of(SOURCE, checker, max_tokens=5, **asked).verdict == "unknown"
+    asked = {"invariant": "tokens(Heap) < 9", "ltl": "F tokens(Heap) == 9", "reachable": "tokens(Heap) == 9"}
+    report = rpnx.check(rpnx.loads(SOURCE), checkers=checker, max_tokens=5, **asked)
+    assert [result.verdict for result in report.results] == ["unknown"] * 3
 
 
 def test_an_infinite_model_ends_as_unknown_and_says_what_grows(checker):
@@ -77,19 +74,17 @@ def test_700_tokens_do_not_wrap(checker):
 
 
 @pytest.mark.parametrize("checker", ["builtin", "nusmv"])
-@pytest.mark.parametrize(
-    ("formula", "verdict"),
-    [
-        ("EF EX tokens(Heap) == 4", "holds"),
-        ("AG AX tokens(Heap) < 4", "violated"),
-        ("AG EX true", "unknown"),
-        ("EF AX false", "unknown"),
-        ("AG EF tokens(Heap) > 20", "unknown"),
-    ],
-)
-def test_ctl_does_not_take_the_cut_off_for_a_deadlock(checker, formula, verdict):
+def test_ctl_does_not_take_the_cut_off_for_a_deadlock(checker):
     require_checker(checker)
-    assert result_of(SOURCE, checker, ctl=formula, max_tokens=6).verdict == verdict
+    verdicts = {
+        "EF EX tokens(Heap) == 4": "holds",
+        "AG AX tokens(Heap) < 4": "violated",
+        "AG EX true": "unknown",
+        "EF AX false": "unknown",
+        "AG EF tokens(Heap) > 20": "unknown",
+    }
+    report = rpnx.check(rpnx.loads(SOURCE), checkers=checker, ctl=list(verdicts), max_tokens=6)
+    assert [result.verdict for result in report.results] == list(verdicts.values())
 
 
 def test_a_count_within_a_fixed_bound_is_no_count(checker):
