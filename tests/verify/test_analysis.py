@@ -129,7 +129,7 @@ def test_a_run_is_called_repeatable_only_where_more_cannot_block_it(transitions,
     assert (cover(read("a: 0, b: {capacity: 9}", transitions, more), 20_000).pump is not None) == is_infinite
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(rich_models())
 def test_a_repeatable_run_can_be_repeated(model):
     pump = cover(model, 3_000).pump

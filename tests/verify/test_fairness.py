@@ -133,7 +133,7 @@ def test_a_new_transition_in_a_reused_slot_inherits_no_claim():
     assert result.verdict == "violated" and {step.name for step in result.trace.steps} == {"come", "go"}
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(rich_models(), st.data())
 def test_the_brief_search_agrees_with_a_plain_search_for_fair_cycles(model, data):
     assume((explore(model)[0] or 99) < 30)

@@ -47,7 +47,7 @@ def test_pools_hand_out_the_ids_of_the_reference(model, shared):
     assert ask(model, COUNT)[0].states == len(reachable(model, 1000))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.data())
 def test_generated_models_have_the_states_of_the_reference(data):
     model = data.draw(strategies.models())

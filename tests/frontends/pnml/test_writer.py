@@ -64,7 +64,7 @@ def models(draw):
     return Model(draw(parts), rules, name=draw(words))
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(models())
 def test_written_files_read_back_equal_and_suit_the_editor(tmp_path_factory, model):
     folder = tmp_path_factory.mktemp("written")

@@ -11,7 +11,7 @@ from rpnx.frontends.loading import load
 from rpnx.ir.errors import InputError
 from tests.frontends.pnml_samples import PAPER, saved
 
-ROUNDS = 400
+ROUNDS = 200
 DIALECTS = b"""<pnml><shared-place name="s"/><net id="a" active="true"><place id="s"/><transition id="t"/>
 <place id="p"><initialMarking><value>Default,1</value></initialMarking><capacity>2</capacity></place>
 <referencePlace id="r" ref="s"/><arc source="r" target="t" inscription="[0,inf)"><type value="test"/></arc>

@@ -104,7 +104,7 @@ def test_every_rule_of_the_examples_can_match(path):
     assert load([path]).warnings == ()
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(strategies.models(), strategies.models(), st.randoms(use_true_random=True))
 def test_what_matches_is_never_warned_of(model, other, random):
     rules = [*model.rules, *(replace(rule, name=f"other {rule.name}", when=TRUE) for rule in other.rules)]

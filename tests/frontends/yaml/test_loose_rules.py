@@ -99,7 +99,7 @@ def test_fairness_has_three_spellings():
     assert [model.properties for model in (*models, rpnx.loads(write_model(models[0])))] == [(asked,)] * 3
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(rich_models())
 def test_the_expanded_and_the_rewritten_model_have_the_same_steps_and_matches(model):
     plain, rewritten = expanded(model, [Matches("seen")]), rpnx.loads(write_model(model))

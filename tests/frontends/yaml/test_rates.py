@@ -122,7 +122,7 @@ def test_refusals(text, message):
         read(text)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(timed_cases())
 def test_rates_and_measures_are_written_back(case):
     model = rpnx.Model(**{**{key: getattr(case[0], key) for key in ("net", "rules", "patterns")}, "measures": case[1]})

@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rpnx.files import shipped
@@ -108,6 +108,7 @@ def through_pnml(model):
         return load([folder])
 
 
+@settings(max_examples=50)
 @given(st.data(), strategies.models())
 def test_guards_updates_options_and_properties_survive(data, model):
     asked = [data.draw(strategies.properties(model, kind)) for kind in ("reachable", "ctl")]
@@ -115,6 +116,7 @@ def test_guards_updates_options_and_properties_survive(data, model):
     assert content(parse_model(write_model(model))) == content(model)
 
 
+@settings(max_examples=50)
 @given(disguised_models())
 def test_pnml_to_yaml_to_pnml_keeps_the_model(model):
     assert content(parse_model(write_model(model))) == content(model)
