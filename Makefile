@@ -9,7 +9,7 @@ MINIMUM_TESTS ?= tests/frontends tests/cli tests/runners/test_both_runners.py te
 	tests/backends/builtin/test_backend.py tests/backends/maude/test_cases.py tests/bench/test_cluster.py
 MINIMUM := build/minimums
 
-.PHONY: demo test test-minimums dist lint tools checkers images system-packages speed sweep-cases sweep-contest sweep-generated
+.PHONY: demo test test-minimums dist lint tools checkers images system-packages speed large-nets sweep-cases sweep-contest sweep-generated
 
 # The paper's example: r2 keeps the net alive, and r1 leads it into a deadlock (exit code 1).
 # It runs on the embedded Maude, or on a platform without that on whatever is there.
@@ -64,6 +64,9 @@ speed: tools
 # The shared cases that take minutes on some checker, which `make test` leaves out.
 sweep-cases: tools
 	$(BIN)/pytest -q -n auto -m sweep
+
+large-nets: tools
+	$(BIN)/python -m benchmarks.large_nets
 
 sweep-contest: tools
 	$(BIN)/python -m benchmarks.contest --jobs 2

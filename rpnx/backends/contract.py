@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 from rpnx.ir.bounds import Bounds, Overflow
 from rpnx.ir.errors import InputError, suggestion
-from rpnx.ir.formula import TRUE, Fairness, Formula
+from rpnx.ir.formula import TRUE, CutOff, Fairness, Formula, Not
 from rpnx.ir.measures import DEFAULT_PRECISION, Estimate, Measure
 from rpnx.ir.model import Model
 from rpnx.ir.step_atoms import has_step_atoms
@@ -61,6 +61,11 @@ class Query(NamedTuple):
         """About the task's model."""
         assert self.asked is not None
         return replace(self.asked, formula=self.formula)
+
+    @property
+    def is_probe(self) -> bool:
+        """Whether it only asks if a bound can be passed. The batch's CTL must be answered within the same bounds."""
+        return self.logic == "invariant" and self.formula == Not(CutOff()) and self.key is None
 
     @property
     def reads_steps(self) -> bool:

@@ -242,7 +242,7 @@ def bounds(command: Command) -> Command:
 
 
 _CHECKERS = (
-    "maude, spin, nusmv, builtin, native, smt or saturation; several, with commas, are cross-validated. "
+    "maude, spin, nusmv, builtin, native, smt, equation or saturation; several, with commas, are cross-validated. "
     "all is the first four. auto, the default, takes the first sound answer."
 )
 

@@ -41,8 +41,9 @@ def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
         raise Unsupported("a number in the model or the formula is too large for a linear program")
     facts = _Facts(whole, table, dict(zip(atoms, table.formulas, strict=True)))
     end = time.monotonic() + workspace.seconds_left() * _SHARE_OF_TIME
-    for position, query in enumerate(task.queries):
-        rest = sum(map(workspace.is_wanted, task.queries[position:]))
+    waiting = sorted(enumerate(task.queries), key=lambda entry: not entry[1].is_probe)
+    for done, (position, query) in enumerate(waiting):
+        rest = sum(workspace.is_wanted(later) for _, later in waiting[done:])
         facts.deadline = time.monotonic() + min(query.seconds / 2, 2 * (end - time.monotonic()) / (rest + 1))
         yield position, _answer(query, facts) if workspace.is_wanted(query) else UNWANTED
 

@@ -71,8 +71,6 @@ class Solver:
         self._programs_left, self._deadline = programs, deadline
         try:
             self._assume(self._claim(formula, True), [], 1)
-        except RecursionError as error:
-            raise Undecided from error
         except _Solved as solved:
             columns = list(map(round, solved.columns[: self._first_sum]))
             times = {number: times for number, times in enumerate(columns[self._first_row :]) if times}
@@ -147,20 +145,23 @@ class Solver:
             return self._depths.get((claim.column, False), 0)
         return None
 
-    def _explore(self, choices: list[tuple[_Junction, int]], depth: int, traps: int = 0) -> _Depths:
+    def _explore(self, choices: list[tuple[_Junction, int]], depth: int) -> _Depths:
+        traps = 0
+        while not isinstance(columns := self._next_solution(depth), Refuted):
+            if broken := [choice for choice in choices if _shortfall(choice[0], columns)]:
+                narrowest = min(broken, key=lambda choice: self._open_parts(choice[0]))
+                return self._branch(*narrowest, [other for other in choices if other is not narrowest], depth, columns)
+            if (traps := traps + 1) > _MOST_TRAPS_A_CASE or not self._learn_trap(columns):
+                if (split := self._causal_split(columns) or self._integer_split(columns)) is None:
+                    raise _Solved(columns)
+                return self._branch(split, 0, choices, depth, None)
+        return {self._depths.get(side, 0) for side in columns.sides}
+
+    def _next_solution(self, depth: int) -> list[float] | Refuted:
         self._programs_left -= 1
         if self._programs_left < 0 or depth > _DEEPEST or (seconds := self._deadline - time.monotonic()) <= 0:
             raise Undecided
-        if isinstance(columns := self._program.solve(seconds), Refuted):
-            return {self._depths.get(side, 0) for side in columns.sides}
-        if broken := [choice for choice in choices if _shortfall(choice[0], columns)]:
-            narrowest = min(broken, key=lambda choice: self._open_parts(choice[0]))
-            return self._branch(*narrowest, [choice for choice in choices if choice is not narrowest], depth, columns)
-        if traps < _MOST_TRAPS_A_CASE and self._learn_trap(columns):
-            return self._explore(choices, depth, traps + 1)
-        if (split := self._causal_split(columns) or self._integer_split(columns)) is None:
-            raise _Solved(columns)
-        return self._branch(split, 0, choices, depth, None)
+        return self._program.solve(seconds)
 
     def _open_parts(self, choice: _Junction) -> int:
         return sum(isinstance(part, _Junction) or self._clash(part) is None for part in choice.parts)

@@ -18,10 +18,18 @@ def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
     encoding = task.setting(OPTIONS, "encoding")
     left = dict(enumerate(task.queries))
     if encoding == "steps" or (encoding == "auto" and is_tabular(task.model) and "step-tables" not in task.disabled):
+        stops = {}
         for position, found in _on_steps(task, workspace, left):
-            if found.stop not in ("unsupported", "incomplete"):
+            if found.stop in ("unsupported", "incomplete"):
+                stops[position] = found
+            else:
                 del left[position]
                 yield position, found
+        # Slot tables have no pools to run out, so they cannot say whether one has bent an answer in CTL.
+        if any(query.logic == "ctl" for position, query in enumerate(task.queries) if position not in left):
+            for position in [position for position in stops if left[position].is_probe]:
+                del left[position]
+                yield position, stops[position]
     if left:
         from rpnx.backends.native import driver
 

@@ -93,14 +93,8 @@ class _Schedule:
             yield from self._run(job, _FOR_EVER)
 
     def _free_of_ctl(self) -> list[int]:
-        """The open queries that may be asked within other bounds than the table's.
-
-        Answers in CTL are read together with the one that says whether a bound can be passed, so they must all be
-        about the same bounds. That one belongs to no property, and has no key.
-        """
-        queries = self._task.queries
-        has_ctl = any(query.logic == "ctl" for query in queries)
-        free = [n for n, query in enumerate(queries) if query.logic != "ctl" and not (has_ctl and query.key is None)]
+        """The open queries that may be asked within other bounds than the table's."""
+        free = [n for n, query in enumerate(self._task.queries) if query.logic != "ctl" and not query.is_probe]
         return self._open(free)
 
     def _within_bounds(self) -> Iterator[tuple[int, Answer]]:

@@ -12,7 +12,7 @@ from rpnx.bench.reports.findings import Finding, agreement
 from rpnx.bench.reports.rendering import render
 from rpnx.bench.reports.summary import MEMORY, TIME, Row, Sheet, grouped
 
-_OURS = ("maude", "spin", "nusmv", "builtin", "saturation", "smt", "native")
+_OURS = ("maude", "spin", "nusmv", "builtin", "saturation", "smt", "native", "equation")
 _STYLES = 8
 """How many pairs of a colour and a shape the template has."""
 
