@@ -54,11 +54,14 @@ def classes(folder: Path) -> Iterator[Row]:
 
 
 def case_studies(folder: Path) -> Iterator[Row]:
-    (lines := folder / "lines.yaml").write_text(run(folder, sys.executable, SHARED / "tools" / "lines.py", 16).output)
+    lines = {size: folder / f"lines-{size}.yaml" for size in (16, 100)}
+    for size, file in lines.items():
+        file.write_text(run(folder, sys.executable, SHARED / "tools" / "lines.py", size).output)
     process, table = SHARED / "models" / "cyclic-process.yaml", ROOT / "examples" / "philosophers.yaml"
     questions: list[tuple[str, list[object], tuple[str, ...], str]] = [
         ("philosophers of 4", family(folder, "philosophers", 4), ("states", "--with", "nusmv"), "11,771"),
-        ("lines of 16", [lines], _CLASSES, "430,592"),
+        ("lines of 16", [lines[16]], _CLASSES, "430,592"),
+        ("lines of 100", [lines[100]], ("check", "--deadlock-free"), "violated"),
         ("ring-mutex of 15", [_RING, "--set", "P=15"], _CLASSES, "98,298"),
         ("cyclic process with 7 edits", [process, "--set", "EDITS=7"], ("check", "--deadlock-free"), "holds"),
         ("philosophers of 26, four properties", [table, "--set", "SEATS=26"], ("check",), "holds"),

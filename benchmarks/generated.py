@@ -1,8 +1,9 @@
 """Generated models on every checker: the long form of tests/test_agreement.py. Exits 1 if anything is wrong.
 
-Of ten batches, three have models of over 1,000 states whose rules wire created places together, one has models that
-grow without end and are checked within fixed bounds, and one has every optimisation switched off. SPIN and NuSMV run
-in both encodings; `native` runs on one thread, and on three under the thread sanitizer.
+Of ten batches, three have models of over 1,000 states whose rules wire created places together, two have nets without
+rules that can be reduced, one has models that grow without end and are checked within fixed bounds, and one has every
+optimisation switched off. SPIN and NuSMV run in both encodings. `native` runs on one thread, on three under the thread
+sanitizer, and on step tables.
 """
 
 from __future__ import annotations
@@ -23,9 +24,9 @@ from rpnx.ir.expansion import has_choices
 from rpnx.ir.formula import TRUE
 from rpnx.ir.model import Model
 from rpnx.ir.techniques import TECHNIQUES
-from tests.agreement import OUT_OF_TIME, cases, faults, large_cases
+from tests.agreement import OUT_OF_TIME, cases, faults, large_cases, process_cases
 
-_BATCH = 10
+_BATCH = 3
 _SECONDS = 15
 
 
@@ -63,7 +64,8 @@ def features(model: Model) -> set[str]:
 def examine(start: int, checkers: list[str]) -> list[tuple[Model, int | None, list[str]]]:
     """One batch of models, each with its number of states and its faults."""
     limits = {"timeout": _SECONDS, "without": TECHNIQUES if start % 10 == 4 else ()}
-    strategy = large_cases() if start % 10 in (1, 3, 7) else cases(finite=start % 10 != 9)
+    special = {1: large_cases, 3: large_cases, 7: large_cases, 2: process_cases, 6: process_cases}
+    strategy = special[start % 10]() if start % 10 in special else cases(finite=start % 10 != 9)
     return [(*case[:2], list(faults(*case, checkers, "thread", **limits))) for case in generate(start, strategy)]
 
 

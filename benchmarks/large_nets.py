@@ -16,7 +16,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.measuring import GIB, ROOT, SHARED, document, insist_on_shared, print_machine, print_table, rpnx
+from benchmarks.measuring import (
+    GIB,
+    SHARED,
+    compile_runtimes,
+    document,
+    insist_on_shared,
+    print_machine,
+    print_table,
+    rpnx,
+)
 
 CORPUS = SHARED / "corpus" / "mcc-large"
 FILES = ("ReachabilityCardinality", "LTLFireability", "CTLCardinality")
@@ -51,13 +60,6 @@ def examine(folder: Path, part: str, known: dict[str, Any], arguments: list[str]
             is_open = verdict == "unknown" and all(run["verdict"] != "error" for run in runs)
             (score.open_ if is_open else score.wrong).append(name.rpartition("-")[2])
     return score
-
-
-def compile_runtimes() -> None:
-    """They are the only cache, and the same for every model."""
-    for encoding in ("steps", "slots"):
-        model, option = ROOT / "examples" / "paper-r2.yaml", f"native.encoding={encoding}"
-        rpnx(ROOT, "check", model, "--with", "native,saturation", "--option", option)
 
 
 def rows(scores: dict[tuple[str, str], Score], parts: list[str]) -> Iterator[list[object]]:

@@ -41,6 +41,13 @@ def rpnx(folder: Path, *arguments: object, seconds: float = 900, memory: int = 1
     return run(folder, Path(sys.executable).with_name("rpnx"), *arguments, seconds=seconds, memory=memory)
 
 
+def compile_runtimes() -> None:
+    """They are the only cache, and the same for every model."""
+    for encoding in ("steps", "slots"):
+        model, option = ROOT / "examples" / "paper-r2.yaml", f"native.encoding={encoding}"
+        rpnx(ROOT, "check", model, "--with", "native,saturation", "--option", option)
+
+
 def median(measure: Callable[[], Outcome]) -> Outcome:
     """The median of five runs; a single run if that takes long."""
     first = measure()

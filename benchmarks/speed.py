@@ -17,6 +17,7 @@ from benchmarks.measuring import (
     SHARED,
     Row,
     answer_of,
+    compile_runtimes,
     family,
     insist_on_shared,
     median,
@@ -73,6 +74,7 @@ def sizes(folder: Path) -> Iterator[Row]:
         for name, size, asked in (
             ("ring-r1", 10_000, ["check", "--deadlock-free"]),
             ("ring-r2", 1000, ["check", "--deadlock-free"]),
+            ("ring-r2", 1000, ["check", "--ctl", "AG EF tokens(#1) == 1"]),
             ("ring-r2", 23, ["check", "--ctl", "AG EF tokens(#1) == 1"]),
             ("mesh", 6, ["check", "--ctl", "AG EF tokens(#1) == 1"]),
             ("workers", 20, ["check", "--ctl", "AG EF tokens(Busy) == 20"]),
@@ -104,7 +106,7 @@ def sizes(folder: Path) -> Iterator[Row]:
 
 
 def translation(folder: Path) -> Iterator[Row]:
-    for target in TARGETS:
+    for target in (target for target in TARGETS if target != "prism"):  # which needs rates
         small, large = (
             rpnx(folder, "translate", *family(folder, "ring-r2", n), "--to", target, "-o", "out")
             for n in (1000, 10_000)
@@ -135,8 +137,8 @@ def main() -> None:
     names = parser.parse_args().only
     insist_on_shared()
     print_machine()
+    compile_runtimes()
     with tempfile.TemporaryDirectory() as folder:
-        rpnx(Path(folder), "states", *family(Path(folder), "mesh", 2), "--with", "native")  # compiles the runtime
         for name in names:
             rows, header = _TABLES[name]
             print_table(header, rows(Path(folder)))

@@ -11,7 +11,9 @@ from rpnx.ir.model import Marking, Model
 from rpnx.ir.standard_questions import is_among
 from rpnx.ir.state import TransitionValue
 from rpnx.ir.trace import Trace
+from rpnx.verify.obligations import obligation
 from rpnx.verify.results import Result
+from rpnx.verify.traces.refutation import refutation
 
 _MOST_WORK = 2_000_000
 _MOST_NAMED = 3
@@ -27,6 +29,9 @@ def remarks_on(model: Model, result: Result) -> Iterator[str]:
         return
     if result.asked.kind == "ctl":
         yield "What should hold in every state does not hold here."
+    stops = result.asked.kind == "ltl" and trace.loop is None and not trace.deadlock
+    if stops and not refutation(model, obligation(result.asked, simplify=True), trace):
+        yield "The state equation shows that the formula fails whatever follows."
     if trace.deadlock and ends_as_declared(model, trace, model.final):
         yield "This deadlock is the final marking that the file declares. `rpnx analyze` says whether the net is sound."
     if unserved := starved_by(model, trace):

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from rpnx.ir import formula as f
+from rpnx.ir.errors import Unsupported
 from rpnx.ir.step_atoms import has_step_atoms
-from rpnx.ir.trace import Path
 from rpnx.lowering.listed.as_net import ReducedNet
 from rpnx.lowering.listed.plain import is_plain, plain_table
 from rpnx.lowering.listed.reduction import reduced
+from rpnx.lowering.listed.table import speaks_of_deadlocks
 from rpnx.verify.obligations import Obligation
 from rpnx.verify.results import Ending, Run
 from rpnx.verify.running.prepared_model import PreparedModel
@@ -37,7 +38,7 @@ def on_reduced_net(
     for key, run in decide(type(prepared)(net.model, prepared.settings), asked):
         if _has_atoms(obligations[key].formula) and not _has_atoms(asked[key].formula):
             run = replace(run, was_settled=True)
-        yield key, _replayed(prepared, obligations[key], run, net.path(run.trace)) if run.trace else run
+        yield key, _replayed(prepared, obligations[key], run, net, asked[key].formula) if run.trace else run
 
 
 def _reduced_net(prepared: PreparedModel, obligations: list[Obligation]) -> ReducedNet | None:
@@ -59,10 +60,13 @@ def _has_atoms(formula: f.Formula) -> bool:
     return any(isinstance(part, f.Atom) for part in f.subformulas(formula))
 
 
-def _replayed(prepared: PreparedModel, asked: Obligation, run: Run, path: Path) -> Run:
+def _replayed(prepared: PreparedModel, asked: Obligation, run: Run, net: ReducedNet, formula: f.Formula) -> Run:
     assert run.trace is not None
     try:
+        path = net.path(run.trace, speaks_of_deadlocks(asked.logic, formula))
         trace = refutation(prepared.model, asked, replay(prepared.model, path))
+    except Unsupported as refusal:
+        return _undecided(run, "incomplete", str(refusal))
     except ReplayError as error:
         return _undecided(run, "replay", f"its counterexample does not replay: {error}")
     if trace or asked.logic == "ctl":

@@ -12,7 +12,7 @@ from math import inf
 from rpnx.backends.contract import UNWANTED, Answer, Query, Task, Workspace
 from rpnx.backends.equation.ordering import run_taking
 from rpnx.backends.equation.program import Undecided
-from rpnx.backends.equation.rewriting import Rewriter
+from rpnx.backends.equation.rewriting import Rewriter, in_deadlock
 from rpnx.backends.equation.solving import Solution, Solver
 from rpnx.backends.equation.termination import terminates
 from rpnx.ir import formula as f
@@ -20,7 +20,7 @@ from rpnx.ir.errors import Unsupported
 from rpnx.ir.trace import Path
 from rpnx.lowering.effort import LONG_LISTING
 from rpnx.lowering.listed.reduction import reduced
-from rpnx.lowering.listed.table import StepTable
+from rpnx.lowering.listed.table import StepTable, speaks_of_deadlocks
 
 _PROGRAMS_FOR_A_PART, _PROGRAMS_FOR_AN_INVARIANT = 60, 1500
 _SHARE_OF_TIME = 0.3
@@ -45,7 +45,11 @@ def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
     for done, (position, query) in enumerate(waiting):
         rest = sum(workspace.is_wanted(later) for _, later in waiting[done:])
         facts.deadline = time.monotonic() + min(query.seconds / 2, 2 * (end - time.monotonic()) / (rest + 1))
-        yield position, _answer(query, facts) if workspace.is_wanted(query) else UNWANTED
+        try:
+            found = _answer(query, facts) if workspace.is_wanted(query) else UNWANTED
+        except Unsupported as refusal:
+            found = Answer(stop="incomplete", reason=str(refusal))
+        yield position, found
 
 
 def _reduced_for(queries: Sequence[Query], table: StepTable, atoms: Mapping[f.Atom, f.Formula]) -> StepTable:
@@ -68,8 +72,19 @@ def _answer(query: Query, facts: _Facts) -> Answer:
     if formula == f.TRUE:
         return Answer(holds=True)
     if formula == f.FALSE and query.logic == "ctl":
-        return Answer(holds=False, path=Path())
+        return _failure_of(asked, facts)
     return Answer(stop="incomplete", reason=_OPEN, simplified=None if formula == asked else formula)
+
+
+def _failure_of(formula: f.Formula, facts: _Facts) -> Answer:
+    """`AG f` needs a path. If f is not known to fail at the start, it is in the deadlocks, and a search finds one."""
+    match formula:
+        case f.ForAll(f.Globally(always)):
+            if Rewriter(facts, thorough=True).rewritten(always, at_start=True) == f.FALSE:
+                return Answer(holds=False, path=Path())
+            if facts.ends_in(f.negation(in_deadlock(Rewriter(facts, thorough=True).rewritten(always, at_start=False)))):
+                return Answer(stop="incomplete", reason=_OPEN, simplified=f.ForAll(f.Globally(f.Enabled())))
+    return Answer(holds=False)
 
 
 class _Facts:
@@ -126,16 +141,17 @@ class _Facts:
         return False
 
     def about_invariant(self, formula: f.Formula) -> Answer | None:
-        if not self.at_start(formula):
-            return Answer(holds=False, path=self._table.path(()))
-        self._known[formula] = None
         lowered = self._lowered(formula)
+        to_deadlock = speaks_of_deadlocks("invariant", lowered)
+        if not self.at_start(formula):
+            return Answer(holds=False, path=self._table.path((), to_deadlock=to_deadlock))
+        self._known[formula] = None
         with suppress(Undecided):
             if not (solution := self._solve(f.negation(lowered), _PROGRAMS_FOR_AN_INVARIANT)):
                 return Answer(holds=True)
             run = run_taking(self._table, solution.times)
             if run is not None and not self._table.holds(lowered, self._table.values_after(run)):
-                return Answer(holds=False, path=self._table.path(run))
+                return Answer(holds=False, path=self._table.path(run, to_deadlock=to_deadlock))
         return None
 
     def _solve(self, formula: f.Formula, programs: int) -> Solution | None:

@@ -94,7 +94,7 @@ class Rewriter:
             return _under(quantifier, f.Until(left, goal))
         return (
             f.TRUE
-            if self._knowledge.ends_in(_in_deadlock(goal))
+            if self._knowledge.ends_in(in_deadlock(goal))
             else _finally(quantifier, _last_goals(quantifier, goal))
         )
 
@@ -125,7 +125,7 @@ def _finally(quantifier: _Quantifier, goal: f.Formula) -> f.Formula:
     return _under(quantifier, f.Finally(goal))
 
 
-def _in_deadlock(formula: f.Formula) -> f.Formula:
+def in_deadlock(formula: f.Formula) -> f.Formula:
     """A state formula that is the same in every deadlock."""
     match formula:
         case f.Enabled() | f.Fireable() | f.Applicable() | f.StepAtom() | f.Exists(f.Next()):
@@ -133,8 +133,8 @@ def _in_deadlock(formula: f.Formula) -> f.Formula:
         case f.ForAll(f.Next()):
             return f.TRUE
         case _ if isinstance(formula, f.TEMPORAL):
-            return _in_deadlock(formula.operands[-1])
-    return formula.with_operands([_in_deadlock(operand) for operand in formula.operands])
+            return in_deadlock(formula.operands[-1])
+    return formula.with_operands([in_deadlock(operand) for operand in formula.operands])
 
 
 def _is_eventual(quantifier: _Quantifier, goal: f.Formula) -> bool:

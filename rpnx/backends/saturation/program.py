@@ -15,7 +15,8 @@ from rpnx.backends.compiled.table_file import MOST_VALUE, TableFile
 from rpnx.backends.contract import OUT_OF_TIME, Answer, Task, Workspace, failure
 from rpnx.backends.saturation import OPTIONS
 from rpnx.ir.errors import Unsupported
-from rpnx.lowering.listed.table import StepTable
+from rpnx.ir.formula import Formula
+from rpnx.lowering.listed.table import StepTable, speaks_of_deadlocks
 
 _FOLDERS = (sources.COMMON, sources.TABLES, Path(__file__).with_name("runtime"))
 _PROGRAM, _TABLE, _COUNT = "diagrams", "table.txt", "count"
@@ -69,9 +70,10 @@ def run(
     """One answer for each query that has `seconds`. The reachable states must be found within `patience`."""
     table = job.table if job.table.initial else replace(job.table, initial=(0,))
     waiting = {position: min(seconds[position], _LONGEST) for position in job.positions if position in seconds}
+    formulas = dict(zip(job.positions, table.formulas, strict=True))
     try:
         file = TableFile(table)
-        for position, formula in zip(job.positions, table.formulas, strict=True):
+        for position, formula in formulas.items():
             if position in waiting:
                 file.ask(position, task.queries[position].logic, formula)
     except Unsupported as refusal:
@@ -86,7 +88,10 @@ def run(
     with closing(transcript.findings(workspace, argv, longest, [*waiting, _STILL_AT_WORK])) as findings:
         for found in findings:
             if waiting.pop(found.query, None) is not None:
-                yield found.query, _answer(found, table, task.queries[found.query].logic, workspace)
+                yield (
+                    found.query,
+                    _answer(found, table, task.queries[found.query].logic, formulas[found.query], workspace),
+                )
             for position in [position for position in waiting if not is_wanted(position)]:
                 workspace.write(f"skip-{position}", "")
                 del waiting[position]
@@ -95,13 +100,15 @@ def run(
                 return
 
 
-def _answer(found: transcript.Finding, table: StepTable, logic: str, workspace: Workspace) -> Answer:
+def _answer(found: transcript.Finding, table: StepTable, logic: str, formula: Formula, workspace: Workspace) -> Answer:
     try:
-        path = None if found.stem is None else table.path(found.stem)
+        path = None if found.stem is None else table.path(found.stem, (), speaks_of_deadlocks(logic, formula))
         if logic != "count" or found.answer.holds is None:
             return replace(found.answer, path=path)
         if found.answer.holds:
             return Answer(states=int(workspace.read(_COUNT) or b"", 16))
+    except Unsupported as refusal:
+        return Answer(stop="incomplete", reason=str(refusal))
     except (IndexError, ValueError):
         return failure("saturation", "its answer does not fit the model")
     return Answer(overflow=path.overflow) if path and path.overflow else failure("saturation", "no bound was passed")

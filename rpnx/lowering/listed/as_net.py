@@ -44,8 +44,8 @@ class ReducedNet:
         terms = ((n, f.Quantity("tokens", f.Selection(ids=(self._places[variable].id,)))) for variable, n in atom.terms)
         return f.Compare(f.Sum(tuple(terms)), atom.relation, f.Sum((), atom.constant))
 
-    def path(self, trace: Trace) -> Path:
+    def path(self, trace: Trace, to_deadlock: bool) -> Path:
         """The run of the model that a run of this net stands for."""
         rows = [self._rows[step.transition.wiring] for step in trace.steps if isinstance(step, Firing)]
         loop = len(rows) if trace.loop is None else trace.loop
-        return self._table.path(rows[:loop], rows[loop:])
+        return self._table.path(rows[:loop], rows[loop:], to_deadlock)

@@ -10,6 +10,8 @@ from rpnx.lowering.listed.table import Row
 _MOST_FUSED_STEPS = 16
 """Beyond so many, the fused steps must be no more than those that they replace."""
 _MOST_REPEATS = 8
+_LONGEST_SEQUENCE = 2_000
+"""Of the first table's steps in one. Weights would double it from one fusion to the next."""
 
 
 class Kept(IntEnum):
@@ -35,6 +37,9 @@ class Fusion:
         if any(row.least[place] != 1 or row.adds.get(place) != -1 for row in after):
             return False
         if not all(row.is_plain for row in (*before, *after)):
+            return False
+        longest = max(len(row.origins) for row in after)
+        if any(len(row.origins) + row.adds[place] * longest > _LONGEST_SEQUENCE for row in before):
             return False
         if not self._follow_at_once(before, after, place):
             if not all(self._can_wait(row, place) for row in before):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from rpnx.ir import formula as f
+from rpnx.ir.errors import Unsupported
 from rpnx.ir.trace import Path
 from rpnx.lowering.algebra import compare, plus, substituted, variables_in
 from rpnx.lowering.listed import pruning
@@ -15,6 +16,7 @@ from rpnx.lowering.listed.fusion import Fusion, Kept
 from rpnx.lowering.listed.table import Row, StepTable
 from rpnx.lowering.system import Constraint, Linear
 
+_MOST_LEFT_OVER = 200_000
 _LEAST_GAIN = 0.02
 """A round that takes away a smaller share of the table is the last."""
 
@@ -28,10 +30,10 @@ class ReducedTable(StepTable):
     """For each row, those of the first table that it takes."""
     postponed: tuple[int, ...]
 
-    def path(self, stem: Iterable[int], loop: Iterable[int] = ()) -> Path:
+    def path(self, stem: Iterable[int], loop: Iterable[int] = (), to_deadlock: bool = True) -> Path:
         stem = list(stem)
         before, repeated = ([source for number in part for source in self.sources[number]] for part in (stem, loop))
-        if self.postponed and not repeated and self.is_deadlock(self.values_after(stem)):
+        if to_deadlock and self.postponed and not repeated and self.is_deadlock(self.values_after(stem)):
             before += self._left_over(self.first.values_after(before))
         return self.first.path(before, repeated)
 
@@ -39,6 +41,8 @@ class ReducedTable(StepTable):
         taken: list[int] = []
         before = -1
         while before < (before := len(taken)):
+            if before > _MOST_LEFT_OVER:
+                raise Unsupported("its counterexample is too long to replay")
             for number in self.postponed:
                 if (row := self.first.rows[number]).is_possible(values):
                     row.take(values)

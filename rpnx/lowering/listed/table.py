@@ -94,8 +94,12 @@ class StepTable:
 
         return f.truth(formula, atom_holds)
 
-    def path(self, stem: Iterable[int], loop: Iterable[int] = ()) -> Path:
-        """The run that takes the rows of these numbers, in the model's terms."""
+    def path(self, stem: Iterable[int], loop: Iterable[int] = (), to_deadlock: bool = True) -> Path:
+        """The run that takes the rows of these numbers, in the model's terms.
+
+        With `to_deadlock`, one that ends in a deadlock of the table ends in one of the model. Raises `Unsupported` if
+        that makes it too long.
+        """
         before, repeated = ([origin for n in part for origin in self.rows[n].origins] for part in (stem, loop))
         hops: list[Step] = []
         for origin in (*before, *repeated):
@@ -103,6 +107,11 @@ class StepTable:
                 return Path(tuple(hops), None, origin)
             hops.append(origin)
         return Path(tuple(hops), len(before) if repeated else None)
+
+
+def speaks_of_deadlocks(logic: str, formula: f.Formula) -> bool:
+    """Whether it matters to a counterexample that it ends in a deadlock."""
+    return logic == "ltl" or any(isinstance(part, f.Enabled) for part in f.subformulas(formula))
 
 
 def table_of(system: System, poll: Poll = carry_on) -> StepTable:

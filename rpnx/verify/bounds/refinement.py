@@ -137,7 +137,7 @@ class Refinement:
         if answer.path is None:
             return self._ended(case, "error", "the checker reported a violation but no counterexample")
         try:
-            trace = self._counterexample(case, answer.path, answer.is_prefix)
+            trace = self._counterexample(case, answer.path)
         except OutOfTime:
             late = Answer(stop="timeout", reason="the time limit was reached while a run was replayed")
             return self._ended(case, *why_stopped(late, case.progress))
@@ -155,7 +155,7 @@ class Refinement:
             return self._ended(case, "incomplete", "it found the start of a counterexample, but no loop to end it")
         return self._ended(case, "replay", "its counterexample is a run of the model, but does not refute the property")
 
-    def _counterexample(self, case: _Case, path: Path, is_prefix: bool) -> Trace | None:
+    def _counterexample(self, case: _Case, path: Path) -> Trace | None:
         model, plain, searched = self._prepared.model, self._prepared.plain, self._prepared.searched
         began = time.monotonic()
         deadline = began + max(self._checker_run.seconds - case.spent, _LEAST_REPLAY_SECONDS)
@@ -168,10 +168,7 @@ class Refinement:
             if breach := unfair_to(model, case.obligation.fair, trace, spend):
                 name = breach.action if isinstance(breach.action, str) else breach.action.name
                 raise ReplayError(f"its loop is not fair to {name!r}")
-            asked = case.obligation
-            if (refuting := refutation(model, asked, trace, spend)) or not (is_prefix and asked.simplified):
-                return refuting
-            return refutation(model, asked._replace(formula=asked.simplified), trace, spend)
+            return refutation(model, case.obligation, trace, spend)
         finally:
             case.spent += time.monotonic() - began
 

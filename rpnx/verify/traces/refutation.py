@@ -50,8 +50,10 @@ def refutation(model: Model, asked: Obligation, trace: Trace, spend: Spend | Non
         states = [*states, None]
     loop = len(states) - 1 if trace.loop is None else trace.loop
     successors = [[position] for position in (*range(1, len(states)), loop)]
-    formula = assuming(asked.formula, best=True)
-    return None if _values(model, formula, states, successors, spend, trace.steps)[0] else trace
+    # What has been proved of every state is known of that future too.
+    formulas = [asked.formula, asked.simplified] if asked.simplified and states[-1] is None else [asked.formula]
+    readings = (assuming(formula, best=True) for formula in formulas)
+    return None if all(_values(model, each, states, successors, spend, trace.steps)[0] for each in readings) else trace
 
 
 def _surely_holds(model: Model, start: State, formula: f.Formula, spend: Spend | None) -> bool:

@@ -110,3 +110,21 @@ def test_a_ray_counts_only_if_it_is_a_contradiction_in_integers():
     solvable = Program([0, 0], [inf, inf], [0, 0])
     solvable.require([({0: 10**9, 1: 10**9 + 1}, 10**9 + 1), ({0: 1, 1: 1}, 1)])
     assert solvable.refutation([1e-9 * 1.0001, -1.0]) is None
+
+
+def test_a_path_for_ag_leads_to_where_its_operand_fails():
+    assert run_of(DRAINING, ctl="AG EF tokens(a, b) == 0").trace.steps == ()
+    run = run_of(DRAINING, ctl="AG EF fireable(t)")
+    assert (run.verdict, run.simplified) == ("unknown", f.ForAll(f.Globally(f.Enabled())))
+
+
+def test_a_short_counterexample_does_not_wait_for_a_deadlock_that_is_too_far_to_replay():
+    model = rpnx.loads("rpnx: 1\nplaces: {a: 100000000, b: 0, key: 1, c: 0}\ntransitions: {t: a -> b, u: b + key -> c}")
+    far, near = rpnx.check(model, rpnx.DEADLOCK_FREE, invariant="tokens(c) == 0", checkers="equation").results
+    assert (far.verdict, near.verdict, len(near.trace.steps)) == ("unknown", "violated", 2)
+
+
+def test_a_formula_that_comes_down_to_false_is_violated_although_no_run_has_a_loop():
+    model = rpnx.loads("rpnx: 1\nplaces: {a: 1, b: 0, c: 0}\ntransitions: {t: a -> a + b, u: a + b + c -> a + c}")
+    (result,) = rpnx.check(model, ltl="F tokens(a) == 2", without="step-tables", memory="500M", timeout=900).results
+    assert result.verdict == "violated"

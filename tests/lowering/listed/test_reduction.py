@@ -36,7 +36,7 @@ def reduction_faults(seed):
         if found.holds != on_model(asked.logic, asked.formula).holds:
             yield f"{seed}: {asked.title} has another verdict"
         elif found.path and asked.logic != "ctl":
-            trace = replay(model, net.path(replay(net.model, found.path)))
+            trace = replay(model, net.path(replay(net.model, found.path), True))
             yield from [f"{seed}: {asked.title} is not refuted"] * (refutation(model, asked, trace) is None)
 
 
@@ -76,3 +76,10 @@ def test_a_place_that_only_fills_up_stays_for_ltl_so_that_a_loop_is_one():
     text = "rpnx: 1\nplaces: {a: 1, heap: 0}\ntransitions: {t: a -> a + heap}"
     assert len(reduced_for(text, "ltl", "F tokens(a) == 0").initial) == 1
     assert len(reduced_for(text, "ctl", "AF tokens(a) == 0").initial) == 0
+
+
+def test_weights_do_not_make_a_fused_step_grow_without_end():
+    places = ", ".join(f"p{n}: {int(not n)}" for n in reversed(range(41)))
+    moves = ", ".join(f"t{n}: p{n} -> 2 p{n + 1}" for n in range(40))
+    table = reduced_for(f"rpnx: 1\nplaces: {{{places}}}\ntransitions: {{stay: p0 -> p0, {moves}}}", "deadlock-free")
+    assert max(map(len, fired(table))) <= 2000

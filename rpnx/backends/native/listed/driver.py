@@ -152,7 +152,10 @@ class Search:
 def _with_path(finding: transcript.Finding, table: StepTable, query: Query, whole: StepTable) -> Answer:
     if finding.stem is None:
         return finding.answer
-    path = table.path(finding.stem, finding.loop)
+    try:
+        path = table.path(finding.stem, finding.loop, to_deadlock=query.logic != "ctl")
+    except Unsupported:
+        return _TOO_LONG
     if len(path.hops) * len(whole.initial) > _LARGEST_TRACE:
         return finding.answer if query.logic == "ctl" else _TOO_LONG
     is_prefix = query.logic == "ltl" and not finding.loop and not table.is_deadlock(table.values_after(finding.stem))
