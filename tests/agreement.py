@@ -93,7 +93,7 @@ def faults(model, states, asked, checkers, sanitizer="off", **limits):
 
     A checker that runs out of time on a finite model gives `OUT_OF_TIME`. NuSMV only counts a large one.
     """
-    limits = {"timeout": 900} | limits | ({"pool": 2, "max_tokens": 4, "timeout": 5} if states is None else {})
+    limits = {"timeout": 900} | limits | ({"pool": 2, "max_tokens": 4, "timeout": 2} if states is None else {})
     is_small = states is not None and states <= MOST_STATES
     classes = {}
     verdicts = [

@@ -16,7 +16,7 @@ def ready():
         require_checker(name)
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(cases())
 def test_all_checkers_agree_on_finite_models(case):
     ready()

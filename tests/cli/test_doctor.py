@@ -60,7 +60,9 @@ def test_what_is_there_but_does_not_work_is_not_ok(no_docker, tmp_path, monkeypa
     assert "needs cc" in found["spin"] and "needs cc" in found["native"]
     for name in ("z3", "nauty", "dask", "storm", "python"):
         assert "does not work: ModuleNotFoundError: No module named 'pkg_gone'; install" in found[name]
-    assert [name for name, line in found.items() if line.startswith("ok") and name not in ("nusmv", "dot")] == []
+    assert [
+        name for name, line in found.items() if line.startswith("ok") and name not in ("nusmv", "dot", "equation")
+    ] == []
 
 
 def test_what_works_is_shown_with_its_version_and_its_place(monkeypatch):

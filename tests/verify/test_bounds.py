@@ -62,7 +62,7 @@ def test_what_happens_only_beyond_a_fixed_bound_is_unknown(checker):
 
 
 def test_an_infinite_model_ends_as_unknown_and_says_what_grows(checker):
-    result = result_of(SOURCE, checker, timeout=8 if checker == "spin" else 3)
+    result = result_of(SOURCE, checker, timeout=8 if checker == "spin" else 3, without="reduction")
     assert result.verdict == "unknown"
     assert "was too small for the tokens on 'Heap'" in result.runs[0].reason
 

@@ -57,7 +57,8 @@ def test_a_wrong_weight_is_exit_4(checker, tmp_path, monkeypatch):
     break_steps(
         monkeypatch, lambda step: step._replace(updates=(*step.updates[:-1], (step.updates[-1][0], Linear((), 1))))
     )
-    assert exit_code(tmp_path, "check", "--reachable", "tokens(c) == 2", "--with", f"builtin,{checker}") == 4
+    asked = ["--reachable", "tokens(c) == 2", "--without", "reduction"]
+    assert exit_code(tmp_path, "check", *asked, "--with", f"builtin,{checker}") == 4
     assert exit_code(tmp_path, "states", "--with", f"builtin,{checker}") == 4
 
 
@@ -69,8 +70,9 @@ def test_a_maude_file_with_a_wrong_weight_is_exit_4(tmp_path, monkeypatch):
     answer = maude.BACKEND.answer
     broken = replace(maude.BACKEND, answer=lambda task, workspace: answer(replace(task, model=wrong), workspace))
     monkeypatch.setattr(maude, "BACKEND", broken)
-    assert exit_code(tmp_path, "check", "--reachable", "tokens(b) == 2", "--with", "builtin,maude") == 4
-    assert exit_code(tmp_path, "check", "--with", "maude") == 4  # alone, its deadlock does not replay
+    check = ["check", "--without", "reduction"]
+    assert exit_code(tmp_path, *check, "--reachable", "tokens(b) == 2", "--with", "builtin,maude") == 4
+    assert exit_code(tmp_path, *check, "--with", "maude") == 4  # alone, its deadlock does not replay
 
 
 @pytest.mark.parametrize("checker", ["maude", "spin", "nusmv"])

@@ -20,6 +20,7 @@ _VERDICT = re.compile(
     r"query (\d+) (holds|fails) by (walk|search|diagram), (\d+) states(?:; stem((?: \d+)*); loop((?: \d+)*))?"
 )
 _SHORTAGE = re.compile(r"query (\d+) is out of (time|memory|digits), (\d+) states")
+_GROWTH = re.compile(r"query (\d+) has grown (\d+) to (\d+)")
 _OWN_MEGABYTES = 48
 """For the program, its stacks and the process that started it. A search counts only what it allocates."""
 
@@ -31,6 +32,8 @@ class Finding(NamedTuple):
     stem: Sequence[int] | None = None
     loop: Sequence[int] = ()
     """These two are numbers of rows."""
+    grown: tuple[int, int] | None = None
+    """A variable and a value that it has reached. This is only news, with no answer."""
 
 
 def megabytes_for(memory: int) -> str:
@@ -40,6 +43,8 @@ def megabytes_for(memory: int) -> str:
 
 
 def finding_in(line: str) -> Finding | None:
+    if found := _GROWTH.fullmatch(line):
+        return Finding(int(found[1]), Answer(), grown=(int(found[2]), int(found[3])))
     if found := _SHORTAGE.fullmatch(line):
         return Finding(int(found[1]), replace(SHORTAGES[found[2]], states=int(found[3]) or None))
     if not (found := _VERDICT.fullmatch(line)):
@@ -60,7 +65,8 @@ def findings(
             if not isinstance(line, str):
                 ending = interrupted(line, tool) or failure(tool, line.output)
             elif (found := finding_in(line)) and found.query in queries:
-                silent.pop(found.query, None)
+                if not found.grown:
+                    silent.pop(found.query, None)
                 yield found
             elif not re.fullmatch(PROGRESS, line):
                 ending = failure(tool, line)

@@ -25,7 +25,8 @@ def plain_table(model: Model, formulas: Sequence[f.Formula]) -> StepTable:
     """A variable's number is its place's position in the net. The formulas have no step atoms."""
     net = _PlainNet(model)
     lowered = tuple(f.replace_atoms(formula, net.lowered) for formula in formulas)
-    return StepTable(model.initial.tokens, tuple(net.rows), lowered)
+    titles = tuple(f"tokens on {place.name!r}" for place in model.net.places)
+    return StepTable(model.initial.tokens, tuple(net.rows), lowered, titles=titles)
 
 
 class _PlainNet:

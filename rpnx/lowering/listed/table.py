@@ -69,6 +69,8 @@ class StepTable:
     """Over `Constraint` and `Enabled`."""
     ceilings: tuple[int | None, ...] = ()
     """For each variable, a value that it is known never to pass. Empty if none is known."""
+    titles: tuple[str, ...] = ()
+    """For each variable, what it counts, in the user's words. A reduced table has none."""
 
     @property
     def largest_number(self) -> int:
@@ -121,7 +123,8 @@ def table_of(system: System, poll: Poll = carry_on) -> StepTable:
         poll()
         rows.append(_row(step, ranges))
     ceilings = tuple(variable.bound for variable in system.variables)
-    return StepTable(system.initial, tuple(rows), system.formulas, ceilings)
+    titles = tuple(variable.about for variable in system.variables)
+    return StepTable(system.initial, tuple(rows), system.formulas, ceilings, titles)
 
 
 def _row(step: GuardedStep, ranges: Ranges) -> Row:

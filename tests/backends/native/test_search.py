@@ -7,6 +7,9 @@ from tests.needs import ROOT
 EXAMPLES = ROOT / "examples"
 SOURCE = "rpnx: 1\nplaces: {p: 0, q: 1}\ntransitions:\n  make: -> p\n  rest: q -> q\n"
 NURSERY = "rpnx: 1\nplaces: {Root: 1}\nrules:\n  sprout: {keep: {Root: 1}, create: {Leaf: 0}}\n"
+EXHAUSTIVELY = pytest.mark.parametrize(
+    "without", [["step-tables"], ["reduction", "stubborn-sets", "walks"]], ids=["slots", "steps"]
+)
 
 
 def check(model, **asked):
@@ -64,10 +67,12 @@ def test_what_a_finite_part_of_an_infinite_model_settles(kind, formula, verdict)
 @pytest.mark.parametrize(
     "asked", [{"invariant": "enabled"}, {"ctl": "AG EF enabled"}, {"ltl": "G (enabled | X enabled)"}]
 )
-def test_out_of_memory_is_unknown_with_the_count_and_what_grew(asked):
+@EXHAUSTIVELY
+def test_out_of_memory_is_unknown_with_the_count_and_what_grew(asked, without):
     model = rpnx.loads(SOURCE)
-    check(model, reachable="enabled")  # the compiler needs more memory for the runtime than the search gets below
-    (run,) = check(model, memory="128M", **asked)[0].runs
+    # The compiler needs more memory for the runtime than the search gets below.
+    check(model, reachable="enabled", without=without)
+    (run,) = check(model, memory="96M", without=without, **asked)[0].runs
     assert (run.verdict, run.stop) == ("unknown", "memory")
     assert " states; " in run.reason
     assert "the tokens on 'p'" in run.reason
@@ -81,12 +86,12 @@ def test_a_rule_that_grows_the_net_without_end_is_named():
     assert "rule 'sprout' has grown the net" in run.reason
 
 
-def test_a_query_that_runs_out_of_memory_costs_the_others_nothing():
+@EXHAUSTIVELY
+def test_a_query_that_runs_out_of_memory_costs_the_others_nothing(without):
     model = rpnx.loads(SOURCE)
-    check(model, reachable="enabled")
-    results = check(
-        model, invariant=["enabled", "tokens(p) < 9"], ltl="F tokens(p) > 0", ctl="EX enabled", memory="128M"
-    )
+    check(model, reachable="enabled", without=without)
+    asked = {"invariant": ["enabled", "tokens(p) < 9"], "ltl": "F tokens(p) > 0", "ctl": "EX enabled"}
+    results = check(model, memory="96M", without=without, **asked)
     assert [result.verdict for result in results] == ["unknown", "violated", "violated", "holds"]
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import time
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import count
+from dataclasses import replace
+from itertools import count, takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from rpnx.backends.compiled import sources, transcript
 from rpnx.backends.compiled.compiler import Compiler
@@ -15,7 +16,7 @@ from rpnx.backends.contract import OUT_OF_TIME, Answer, Query, Task, Workspace
 from rpnx.backends.native.options import OPTIONS
 from rpnx.ir import formula as f
 from rpnx.ir.errors import Unsupported
-from rpnx.lowering.listed.reduction import reduced
+from rpnx.lowering.listed.reduction import ReducedTable, reduced
 from rpnx.lowering.listed.table import StepTable
 
 _FOLDERS = (sources.COMMON, sources.TABLES, Path(__file__).with_name("runtime"))
@@ -24,7 +25,7 @@ _SWITCHES = {"shallow-search": "-B", "walks": "-W", "guidance": "-G", "stubborn-
 _FIRST_SLICE, _GROWTH = 0.04, 4
 _SECONDS_A_COMMAND = 0.5
 """Between two commands it looks which queries are still wanted, and how many cores it has."""
-_FEWEST_TOGETHER = 2
+_FEWEST_TOGETHER = 3
 _GRACE = 2.0
 """The search watches the time itself, and then still prints a path. It is killed if it is this late."""
 _LARGEST_TRACE = 40_000_000
@@ -32,13 +33,9 @@ _LARGEST_TRACE = 40_000_000
 _TOO_LONG = Answer(stop="incomplete", reason="the counterexamples that it found are too long to replay")
 
 
-@dataclass(eq=False)
-class _Problem:
-    """A table that has been written to a file, and the positions of its queries."""
-
+class _Problem(NamedTuple):
     table: StepTable
     file: str
-    positions: list[int]
 
 
 class Search:
@@ -49,6 +46,9 @@ class Search:
         """The time of each query that is open."""
         self._latest: dict[int, Answer] = {}
         self._own: dict[int, _Problem] = {}
+        self._hungry: set[int] = set()
+        """The queries that have run out of their share of the memory. They go alone."""
+        self._remarks: dict[int, str] = {}
         self._seeds = count()
 
     def answers(self) -> Iterator[tuple[int, Answer]]:
@@ -70,15 +70,14 @@ class Search:
     def _written(
         self, name: str, table: StepTable, formulas: dict[int, f.Formula]
     ) -> Generator[tuple[int, Answer], None, _Problem]:
-        file, problem = TableFile(table), _Problem(table, name, [])
+        file = TableFile(table)
         for position in filter(self._left.__contains__, formulas):
             try:
                 file.ask(position, self._task.queries[position].logic, formulas[position])
-                problem.positions.append(position)
             except Unsupported as refusal:
                 yield self._closed(position, Answer(stop="unsupported", reason=str(refusal)))
         self._workspace.write(name, file.text())
-        return problem
+        return _Problem(table, name)
 
     def _next_slice(self, last: float) -> float:
         """The round that would be the last but one takes all the time, since a search begins anew in each."""
@@ -96,12 +95,13 @@ class Search:
         waiting = [position for position in self._left if not (is_first and position in invariants)]
         if is_first and invariants:
             yield from self._run([(whole, invariants)], seconds * (1 + len(invariants) / 4))
-        elif len(invariants) > _FEWEST_TOGETHER and seconds > _FIRST_SLICE:
+        elif len(invariants) >= _FEWEST_TOGETHER and seconds > _FIRST_SLICE:
             yield from self._run([(whole, invariants)], seconds)
         while waiting:
             yield from self._give_up_on_late()
             waiting = [position for position in waiting if position in self._left]
             batch = waiting[: self._cores(len(waiting)) * max(1, int(_SECONDS_A_COMMAND / seconds))]
+            batch = list(takewhile(lambda position: position not in self._hungry, batch)) or batch[:1]
             del waiting[: len(batch)]
             for position in () if is_first or "reduction" in self._task.disabled else batch:
                 yield from self._reduce_for(position)
@@ -127,26 +127,38 @@ class Search:
             return
         longest = max(self._left[position] for _, positions in tasks for position in positions)
         seconds = max(0.0, min(seconds, longest, self._workspace.seconds_left()))
-        argv = [f"./{_PROGRAM}", "-j", str(self._cores(len(tasks))), "-m", transcript.megabytes_for(self._task.memory)]
+        at_once = min(self._cores(len(tasks)), len(tasks))
+        argv = [f"./{_PROGRAM}", "-j", str(at_once), "-m", transcript.megabytes_for(self._task.memory)]
         argv += ["-s", f"{seconds:.3f}", "-x", str(next(self._seeds))]
         argv += (flag for technique, flag in _SWITCHES.items() if technique in self._task.disabled)
         argv += (word for problem, positions in tasks for word in (problem.file, ",".join(map(str, positions))))
         problems = {position: problem for problem, positions in tasks for position in positions}
-        is_shared = len(problems) > len(tasks)
+        is_shared = at_once > 1 or len(problems) > len(tasks)
         limit = (seconds + _GRACE) * len(problems)
         for finding in transcript.findings(self._workspace, argv, limit, list(problems)):
             if (position := finding.query) not in self._left:
                 continue
+            if finding.grown:
+                self._note_growth(problems[position].table, position, *finding.grown)
+                continue
             answer = _with_path(finding, problems[position].table, self._task.queries[position], self._table)
+            if answer.stop == "memory" and at_once > 1:
+                self._hungry.add(position)
             if answer is _TOO_LONG or answer.stop == "timeout" or (answer.stop == "memory" and is_shared):
                 self._latest[position] = answer
                 self._left[position] -= seconds
             else:
                 yield self._closed(position, answer)
 
+    def _note_growth(self, table: StepTable, position: int, variable: int, value: int) -> None:
+        """If it is far past anything that the model's own numbers suggest."""
+        if value > (self._task.bounds.tokens or value):
+            variable = table.variables[variable] if isinstance(table, ReducedTable) else variable
+            self._remarks[position] = f"the {self._table.titles[variable]} have grown to at least {value:,}"
+
     def _closed(self, position: int, answer: Answer) -> tuple[int, Answer]:
         del self._left[position]
-        return position, answer
+        return position, replace(answer, remark=self._remarks.get(position)) if answer.stop else answer
 
 
 def _with_path(finding: transcript.Finding, table: StepTable, query: Query, whole: StepTable) -> Answer:

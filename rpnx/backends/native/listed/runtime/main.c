@@ -43,7 +43,7 @@ static void run_task(size_t task)
     for (size_t n = 0; n < numbers.size; n++)
         queries[n] = query_numbered(numbers.at[n]);
     cursor_open();
-    space_open();
+    space_open(numbers.size ? *numbers.at : 0);
     if (numbers.size != 1 || queries[0]->logic == INVARIANT)
         search_invariants(queries, numbers.size);
     else if (queries[0]->logic == LTL)

@@ -2,6 +2,7 @@
  * values, so a step changes both in as many places as it changes the state. */
 #include "space.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "tasks.h"
@@ -19,7 +20,7 @@ typedef struct {
     VECTOR(uint64_t *) chunks;
 } Packing;
 
-enum { WORD_BITS = 64, CHUNK_WORD_BITS = 15, FIRST_SLOTS = 1024, LOOK_UP_WORK = 30 };
+enum { WORD_BITS = 64, CHUNK_WORD_BITS = 15, FIRST_SLOTS = 1024, LOOK_UP_WORK = 30, WORTH_TELLING = 64 };
 
 static Packing packing;
 static size_t state_count;
@@ -29,6 +30,7 @@ static size_t slot_count;
 static State visited = NONE;
 static uint64_t visited_hash, *draft;
 static Work widening_work;
+static Index told_under;
 
 static inline uint64_t *words_of(const Packing *of, size_t state)
 {
@@ -97,6 +99,11 @@ static void widen(Change change)
         fields[variable].width = widens_all && width < needed ? needed : width;
     }
     fields[change.variable].width = (uint8_t)(needed + needed / 2);
+    if (change.value >= WORTH_TELLING) {
+        begin_line();
+        printf("query %u has grown %u to %d", told_under, change.variable, change.value);
+        end_line();
+    }
     Packing wider = packing_of(fields);
     for (size_t state = 0; state < state_count; state++) {
         uint64_t *anew = room_for(&wider, state);
@@ -151,8 +158,9 @@ static State number_of_draft(uint64_t hash)
     return (State)state_count - 1;
 }
 
-void space_open(void)
+void space_open(Index query)
 {
+    told_under = query;
     Field *fields = allocate(table.variable_count, sizeof *fields);
     weights = allocate(table.variable_count, sizeof *weights);
     for (Index variable = 0; variable < table.variable_count; variable++) {

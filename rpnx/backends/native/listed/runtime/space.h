@@ -6,7 +6,8 @@
 
 typedef Index State;
 
-void space_open(void);
+/* Growth is told under this query's number. */
+void space_open(Index query);
 size_t space_size(void);
 
 /* Puts the cursor there. It costs only as much as the two states differ. */
