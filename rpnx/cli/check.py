@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
 from rpnx import api
 from rpnx.cli import budget, console, options, pages
 from rpnx.cli.budget import USED_UP, Budget
+from rpnx.ir.allocation import leave_to_the_system
 from rpnx.ir.formula import Property
+from rpnx.ir.model import Model
 from rpnx.report import documents, terminal
 from rpnx.report.words import counted
 from rpnx.verify.results import Report, Result, Run
 from rpnx.verify.settings import OutOfBudget
-
-T = TypeVar("T")
 
 
 @click.command("check", cls=options.AsksProperties)
@@ -54,6 +53,7 @@ def command(
     pages.check_page(html, source.files)
     model, asked = source.model, api.properties_to_check(source.model, asked, fair)
     known: dict[tuple[Property, str], Result] = {}
+    printer = _Printer(model, as_json, budget)
 
     def so_far(rest: Run) -> Report:
         return Report(
@@ -67,6 +67,8 @@ def command(
                 known[result.asked, result.asked.title] = result
                 if result.verdict != "unknown":
                     log(terminal.result_in_brief(result))
+                if budget.is_given:
+                    printer.text_of(result)
 
             report = api.check(model, asked, fair=fair, budget=budget.left(), progress=tell, on_result=note, **limits)
         budget.stop()
@@ -74,34 +76,46 @@ def command(
         report = so_far(Run("rpnx", "timeout", reason=USED_UP))
     except KeyboardInterrupt:
         budget.stop()
-        _print(so_far(Run("rpnx", "incomplete", reason="interrupted")), as_json, Budget(None))
+        printer.show(so_far(Run("rpnx", "incomplete", reason="interrupted")), Budget(None))
         raise
-    _print(report, as_json, budget)
+    printer.show(report, budget)
+    leave_to_the_system(printer)
     if html:
         pages.write_page(report, html, source.files)
     return report.exit_code
 
 
-def _print(report: Report, as_json: bool, budget: Budget) -> None:
-    model, time_option = report.model, "--budget" if budget.is_given else "--timeout"
-    if as_json:
-        report, results = _rendered(report, budget, lambda result: documents.result_document(model, result))
-        console.emit(documents.dumps(documents.report_document(report, results)))
-    else:
-        report, details = _rendered(report, budget, lambda result: terminal.detail_lines(model, result, time_option))
-        console.show([*terminal.verdict_lines(report), *(line for lines in details for line in lines)])
+class _Printer:
+    """Long traces of large nets take seconds to put in words, so under a budget that is done as they come."""
 
+    def __init__(self, model: Model, as_json: bool, budget: Budget) -> None:
+        self._model, self._as_json = model, as_json
+        self._time_option = "--budget" if budget.is_given else "--timeout"
+        self._texts: dict[int, tuple[Result, str]] = {}
 
-def _rendered(report: Report, budget: Budget, render: Callable[[Result], T]) -> tuple[Report, list[T]]:
-    """Long traces of large nets take seconds to put in words. Those for which there is no time are left out."""
-    lengths = {n: len(result.trace.steps) for n, result in enumerate(report.results) if result.trace}
-    traced: dict[int, T] = {}
-    with budget.while_there_is_time():
-        for n in sorted(lengths, key=lengths.__getitem__):
-            traced[n] = render(report.results[n])
-    if missing := len(lengths) - len(traced):
-        warning = f"the budget left no time to print {counted(missing, 'trace')}; each was replayed all the same"
-        report = replace(report, warnings=(*report.warnings, warning))
-    console.warn(warning for warning in report.warnings if warning not in report.model.warnings)
-    results = enumerate(report.results)
-    return report, [traced[n] if n in traced else render(replace(result, trace=None)) for n, result in results]
+    def text_of(self, result: Result) -> str:
+        if id(result) not in self._texts:
+            if self._as_json:
+                text = documents.dumps(documents.result_document(self._model, result))
+            else:
+                text = "".join(f"{line}\n" for line in terminal.detail_lines(self._model, result, self._time_option))
+            self._texts[id(result)] = result, text
+        return self._texts[id(result)][1]
+
+    def show(self, report: Report, budget: Budget) -> None:
+        """The traces for which there is no time are left out."""
+        traced = [result for result in report.results if result.trace]
+        with budget.while_there_is_time():
+            for result in sorted(traced, key=lambda result: len(result.trace.steps) if result.trace else 0):
+                self.text_of(result)
+        if missing := sum(id(result) not in self._texts for result in traced):
+            warning = f"the budget left no time to print {counted(missing, 'trace')}; each was replayed all the same"
+            report = replace(report, warnings=(*report.warnings, warning))
+        console.warn(warning for warning in report.warnings if warning not in report.model.warnings)
+        texts = [
+            self.text_of(each if id(each) in self._texts else replace(each, trace=None)) for each in report.results
+        ]
+        if self._as_json:
+            console.emit(documents.dumps_with_results(report, texts))
+        else:
+            console.emit("".join([*(f"{line}\n" for line in terminal.verdict_lines(report)), *texts]))

@@ -17,3 +17,9 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def leave_to_the_system(held: object) -> None:
+    """Only the cycle collector frees it now, so a process that is about to end need not take it apart."""
+    cycle = [held]
+    cycle.append(cycle)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
+from dataclasses import replace
 
 from rpnx.ir.model import Model
 from rpnx.ir.state import Firing, PlaceId, Step
@@ -23,10 +25,16 @@ def dumps(document: Document) -> str:
     return json.dumps(document, indent=2) + "\n"
 
 
-def report_document(report: Report, results: list[Document] | None = None) -> Document:
-    """`results` are the documents of its results, if they have been made."""
-    results = results or [result_document(report.model, result) for result in report.results]
+def report_document(report: Report) -> Document:
+    results = [result_document(report.model, result) for result in report.results]
     return {"version": VERSION, "results": results, "warnings": list(report.warnings)}
+
+
+def dumps_with_results(report: Report, results: Sequence[str]) -> str:
+    """The text of `report_document`, given that of each `result_document`."""
+    listed = ",\n".join("    " + text.rstrip("\n").replace("\n", "\n    ") for text in results)
+    frame = dumps(report_document(replace(report, results=())))
+    return frame.replace('"results": []', f'"results": [\n{listed}\n  ]', 1) if results else frame
 
 
 def result_document(model: Model, result: Result) -> Document:

@@ -21,6 +21,8 @@ _GRACE_SECONDS = 0.5
 """For a checker that has reached its time limit to say how far it got."""
 _OVERTIME = 0.25
 """How long after a budget the checkers are ended. The rest of that second is for clearing up and printing."""
+_CLEARING_SHARE, _MOST_CLEARING = 0.035, 0.7
+"""A long search ends so much sooner, since it has more memory to free and more traces to print."""
 
 RunnerName = Literal["local", "docker"]
 
@@ -71,7 +73,7 @@ class Settings:
 
     def with_budget(self, seconds: float) -> Settings:
         """For a command that is to end within a second after these."""
-        return self.within(seconds + _OVERTIME - _GRACE_SECONDS)
+        return self.within(seconds + _OVERTIME - _GRACE_SECONDS - min(seconds * _CLEARING_SHARE, _MOST_CLEARING))
 
     def seconds_left(self) -> float:
         """How long a checker may search and still report before the deadline."""
