@@ -50,8 +50,8 @@ def finding_in(line: str) -> Finding | None:
     if not (found := _VERDICT.fullmatch(line)):
         return None
     answer = Answer(found[2] == "holds", states=int(found[4]) or None, method=cast(Method, found[3]))
-    steps = [list(map(int, part.split())) for part in found.groups()[4:] if part is not None]
-    return Finding(int(found[1]), answer, *steps)
+    stem, loop = (None if part is None else list(map(int, part.split())) for part in (found[5], found[6]))
+    return Finding(int(found[1]), answer, stem, loop or ())
 
 
 def findings(
