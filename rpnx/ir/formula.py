@@ -296,6 +296,10 @@ def subformulas(formula: Formula) -> Iterator[Formula]:
         waiting.extend(reversed(current.operands))
 
 
+def atoms_in(formula: Formula) -> list[Atom]:
+    return [part for part in subformulas(formula) if isinstance(part, Atom)]
+
+
 def is_state_formula(formula: Formula) -> bool:
     return not any(isinstance(part, TEMPORAL) for part in subformulas(formula))
 

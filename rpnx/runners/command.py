@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,6 +36,10 @@ class Command:
     """For the Docker runner: another tool's own image, in which `argv` runs as it is."""
     listener: Callable[[str], None] | None = None
     """Given the output while the command runs, one or more whole lines at a time."""
+    until: float = math.inf
+    """By `time.monotonic`. No lap goes on past it."""
+    enough: threading.Event | None = None
+    """Once it is set the command is killed. Unlike one that is cancelled, it still has an outcome."""
 
 
 @dataclass(frozen=True)

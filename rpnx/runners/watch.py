@@ -17,8 +17,8 @@ _LISTENING = 0.01
 
 class Watch:
     def __init__(self, command: Command, cancel: threading.Event | None) -> None:
-        self._cancel = cancel
-        self._limits = command.seconds
+        self._cancel, self._enough = cancel, command.enough
+        self._limits, self._until = command.seconds, command.until
         self._lap = (command.lap or "").encode()
         self.lap_ends: list[float] = []
         self._listener = command.listener
@@ -47,7 +47,8 @@ class Watch:
             self._heard = end
 
     def _begin_lap(self) -> None:
-        self._deadline = time.monotonic() + self._limits[min(len(self.lap_ends), len(self._limits) - 1)]
+        limit = self._limits[min(len(self.lap_ends), len(self._limits) - 1)]
+        self._deadline = min(time.monotonic() + limit, self._until)
 
     @property
     def flooded(self) -> bool:
@@ -62,10 +63,12 @@ class Watch:
             raise Cancelled
 
     def overrun(self) -> Stop | None:
-        """The limit that has been passed, if any. Raises `Cancelled`."""
+        """Why the command must be ended, if it must. Raises `Cancelled`."""
         self.heed_cancel()
         if self.flooded:
             return "memory"
+        if self._enough is not None and self._enough.is_set():
+            return "signal"
         return "timeout" if time.monotonic() >= self._deadline else None
 
     def output(self) -> str:

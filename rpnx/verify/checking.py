@@ -16,7 +16,6 @@ from rpnx.verify.bounds import refinement
 from rpnx.verify.obligations import Obligation, obligation
 from rpnx.verify.portfolio import choice, scheduling
 from rpnx.verify.portfolio.crew import A, Hear, Work
-from rpnx.verify.portfolio.deadline import TimedModel
 from rpnx.verify.portfolio.race import race
 from rpnx.verify.portfolio.verdicts import Verdicts
 from rpnx.verify.results import CONCLUSIVE, Count, Report, Result, Run, StateCount
@@ -55,7 +54,7 @@ def check(model: Model, properties: Sequence[Property], checkers: str | Iterable
 def _decide(model: Model, properties: Sequence[Property], checkers: str | Iterable[str], settings: Settings) -> Report:
     names = choice.named(checkers)
     registry.check_options(settings.options)
-    prepared = TimedModel(
+    prepared = PreparedModel(
         model, settings, [part for asked in properties for part in mentions(asked.formula, asked.fair)]
     )
     obligations = [obligation(asked, "simplification" not in settings.without) for asked in properties]
@@ -131,7 +130,7 @@ def count_states(
         able = [name for name in able if "count" in registry.backend(name).options]
         classes = {name: {**settings.options.get(name, {}), "count": "up-to-isomorphism"} for name in able}
         settings = replace(settings, options={**settings.options, **classes})
-    prepared = TimedModel(model, settings, () if up_to_isomorphism else None)
+    prepared = PreparedModel(model, settings, () if up_to_isomorphism else None)
 
     def work(
         name: str, _: Collection[int], seconds: float, memory: int, cancel: Event, tell: Tell

@@ -35,8 +35,8 @@ def on_reduced_net(
         key: each._replace(formula=formula, simplified=None)
         for (key, each), formula in zip(obligations.items(), net.formulas, strict=True)
     }
-    for key, run in decide(type(prepared)(net.model, prepared.settings), asked):
-        if _has_atoms(obligations[key].formula) and not _has_atoms(asked[key].formula):
+    for key, run in decide(PreparedModel(net.model, prepared.settings), asked):
+        if f.atoms_in(obligations[key].formula) and not f.atoms_in(asked[key].formula):
             run = replace(run, was_settled=True)
         yield key, _replayed(prepared, obligations[key], run, net, asked[key].formula) if run.trace else run
 
@@ -54,10 +54,6 @@ def _reduced_net(prepared: PreparedModel, obligations: list[Obligation]) -> Redu
     table = reduced(whole, [each.logic for each in obligations])
     is_worth_it = len(table.initial) + len(table.rows) <= _LARGEST_SHARE * (len(whole.initial) + len(whole.rows))
     return ReducedNet(model, table) if is_worth_it else None
-
-
-def _has_atoms(formula: f.Formula) -> bool:
-    return any(isinstance(part, f.Atom) for part in f.subformulas(formula))
 
 
 def _replayed(prepared: PreparedModel, asked: Obligation, run: Run, net: ReducedNet, formula: f.Formula) -> Run:

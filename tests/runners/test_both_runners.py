@@ -4,6 +4,7 @@ import math
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 
@@ -61,6 +62,14 @@ def test_no_input_no_core_files_a_deep_stack_and_temporary_files_in_the_folder(r
     text = 'cat; ulimit -c; test "$(ulimit -s)" = "$(ulimit -H -s)" && echo raised; echo kept >"$TMPDIR/note"'
     assert runner.run(script(tmp_path, text)).output == "0\nraised\n"
     assert (tmp_path / "note").read_text() == "kept\n"
+
+
+def test_a_command_that_has_said_enough_is_still_measured(runner, tmp_path):
+    enough = threading.Event()
+    command = script(tmp_path, "echo answer; while :; do :; done", listener=lambda _: enough.set())
+    outcome = runner.run(replace(command, enough=enough))
+    assert (outcome.stop, outcome.code, outcome.output) == ("signal", signal.SIGKILL, "answer\n")
+    assert outcome.memory_bytes > 0
 
 
 def test_a_time_out_keeps_the_output_and_the_measures(runner, tmp_path):

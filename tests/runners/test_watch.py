@@ -40,3 +40,14 @@ def test_the_last_limit_serves_for_further_laps(clock):
         running.record(b"LAP\n")
     clock.now += 5
     assert running.overrun() == "timeout"
+
+
+def test_no_lap_goes_on_past_the_end_of_the_whole_command(clock):
+    running = watch.Watch(Command(("x",), Path(), (5,), 1, lap="LAP", until=7), None)
+    running.start()
+    clock.now = 4
+    running.record(b"LAP")
+    clock.now = 6.9
+    assert running.overrun() is None
+    clock.now = 7
+    assert running.overrun() == "timeout"

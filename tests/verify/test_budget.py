@@ -1,5 +1,6 @@
 """A budget ends work that would go on for ever, and what is known by then is not lost."""
 
+import math
 import time
 from threading import Event
 
@@ -9,11 +10,11 @@ import rpnx
 from rpnx.ir import semantics
 from rpnx.ir.trace import Path
 from rpnx.report.page import report_fragment
-from rpnx.runners.command import Cancelled, Command
 from rpnx.runners.local import LocalRunner
 from rpnx.verify.obligations import obligation
-from rpnx.verify.portfolio import deadline, race, scheduling
-from rpnx.verify.results import Attempt
+from rpnx.verify.portfolio import race, scheduling
+from rpnx.verify.results import Attempt, Usage
+from rpnx.verify.running.work_folder import WorkFolder
 from rpnx.verify.settings import Settings
 from rpnx.verify.traces.replay import replay
 from rpnx.verify.traces.shortening import shortened
@@ -39,17 +40,10 @@ def test_a_race_ends_at_the_deadline():
     assert [[attempt.stop for attempt in found] for found in attempts.values()] == [["timeout"], ["timeout"]]
 
 
-def test_the_laps_before_the_deadline_are_kept(tmp_path, monkeypatch):
-    late, cancel = Event(), Event()
-    runner = deadline._TimedRunner(LocalRunner(), time.monotonic() + 1e6)
-    argv = "/bin/sh", "-c", "echo first; echo LAP; sleep 1000"
-    command = Command(argv, tmp_path, (1e6,), 2**30, "LAP", listener=lambda _: cancel.set())
-    with pytest.raises(Cancelled):
-        runner.run(command, cancel)
-    monkeypatch.setattr(deadline, "_Alarm", lambda *_: late)
-    command = Command(argv, tmp_path, (1e6,), 2**30, "LAP", listener=lambda said: "LAP" in said and late.set())
-    outcome = runner.run(command)
-    assert (outcome.stop, outcome.output, len(outcome.lap_ends)) == ("timeout", "first\nLAP\n", 1)
+def test_a_command_whose_laps_never_run_out_ends_with_the_budget():
+    with WorkFolder("a", LocalRunner(), 2**30, math.inf, Event(), Usage(), None, until=time.monotonic()) as folder:
+        endless = folder.run(["/bin/sh", "-c", "while :; do echo LAP; sleep 0.01; done"], math.inf, lap="LAP")
+    assert endless.stop == "timeout"
 
 
 @pytest.mark.parametrize("checkers", ["auto", "builtin"])

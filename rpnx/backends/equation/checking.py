@@ -32,8 +32,7 @@ _OPEN = "the state equation and traps do not decide it"
 
 
 def answer(task: Task, workspace: Workspace) -> Iterator[tuple[int, Answer]]:
-    parts = (part for query in task.queries for part in f.subformulas(query.formula))
-    atoms = list(dict.fromkeys([f.CutOff(), *(part for part in parts if isinstance(part, f.Atom))]))
+    atoms = list(dict.fromkeys([f.CutOff(), *(atom for query in task.queries for atom in f.atoms_in(query.formula))]))
     table = whole = task.table(atoms, LONG_LISTING)
     if "reduction" not in task.disabled:
         table = _reduced_for(task.queries, table, dict(zip(atoms, table.formulas, strict=True)))

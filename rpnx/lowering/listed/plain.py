@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from rpnx.ir import formula as f
 from rpnx.ir.model import Model
@@ -26,17 +26,16 @@ def plain_table(model: Model, formulas: Sequence[f.Formula]) -> StepTable:
     net = _PlainNet(model)
     lowered = tuple(f.replace_atoms(formula, net.lowered) for formula in formulas)
     titles = tuple(f"tokens on {place.name!r}" for place in model.net.places)
-    return StepTable(model.initial.tokens, tuple(net.rows), lowered, titles=titles)
+    return StepTable(model.initial.tokens, tuple(net.rows.values()), lowered, titles=titles)
 
 
 class _PlainNet:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._values = list(model.initial.structure.copies)
+        self._copies = model.initial.structure.copies
+        self._selections = model.selected(model.initial.structure)
         self._capacities = [place.capacity for place in model.net.places]
-        self.rows = list(map(self._row, self._values))
-        self._places_named = _positions(place.name for place in model.net.places)
-        self._values_named = _positions(value.name for value in self._values)
+        self.rows = {value: self._row(value) for value in self._copies}
         self._atoms: dict[f.Atom, f.Formula] = {}
 
     def _row(self, value: TransitionValue) -> Row:
@@ -68,18 +67,12 @@ class _PlainNet:
             case f.Compare(left, relation, right):
                 return compare(self._difference(left, right), relation)
             case f.Fireable(f.Selection() as selection):
-                return f.any_of(self.rows[number].guard for number in self._selected(selection))
+                return f.any_of(self.rows[value].guard for value in self._selections.transitions(selection))
             case f.Fireable() | f.Enabled():
                 return f.Enabled()
             case f.CutOff():
                 return f.FALSE
         raise ValueError(f"not an atom about a net without rules: {atom}")
-
-    def _selected(self, selection: f.Selection) -> list[int]:
-        wirings = [*map(self._model.shape, selection.ids), *selection.wirings]
-        names = dict.fromkeys([*selection.names, *(wiring.name for wiring in wirings)])
-        named = (number for name in names for number in self._values_named.get(name, ()))
-        return [number for number in named if self._model.selects_transition(selection, self._values[number])]
 
     def _difference(self, left: f.Sum, right: f.Sum) -> Linear:
         factors: dict[int, int] = defaultdict(int)
@@ -87,20 +80,11 @@ class _PlainNet:
         for factor, term in (*left.terms, *((-factor, term) for factor, term in right.terms)):
             assert isinstance(term, f.Quantity)
             if term.kind == "transitions":
-                copies = self._model.initial.structure.copies
-                constant += factor * sum(copies[self._values[number]] for number in self._selected(term.of))
+                constant += factor * sum(self._copies[value] for value in self._selections.transitions(term.of))
                 continue
-            places = {place for name in term.of.names for place in self._places_named.get(name, ())}
-            places.update(self._model.naming.initial[id_].slot for id_ in term.of.ids)
+            places = self._selections.positions(term.of)
             if term.kind == "places":
                 constant += factor * len(places)
             for place in places if term.kind == "tokens" else ():
                 factors[place] += factor
         return Linear(tuple(sorted(term for term in factors.items() if term[1])), constant)
-
-
-def _positions(names: Iterable[str]) -> dict[str, list[int]]:
-    positions = defaultdict(list)
-    for position, name in enumerate(names):
-        positions[name].append(position)
-    return positions

@@ -19,7 +19,6 @@ from rpnx.verify.bounds.refinement import why_stopped
 from rpnx.verify.measuring.faults import error_after
 from rpnx.verify.measuring.readings import Measurement, Measurements, Reading
 from rpnx.verify.portfolio import choice, scheduling
-from rpnx.verify.portfolio.deadline import TimedModel
 from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.running.prepared_model import PreparedModel
 from rpnx.verify.running.progress import Tell
@@ -45,7 +44,7 @@ def measure(
     if not 0 <= seed <= _LARGEST_SEED:
         raise InputError(f"the seed is a whole number from 0 to {_LARGEST_SEED}")
     registry.check_options(settings.options)
-    prepared = TimedModel(model, settings, [each.formula for each in measures])
+    prepared = PreparedModel(model, settings, [each.formula for each in measures])
     own = "builtin" if prepared.missing(registry.backend("native")) and settings.runner == "local" else "native"
     names = _named(checkers, own)
     choice.insist_on(prepared, names or [own])

@@ -106,12 +106,14 @@ class Crew(Generic[A]):
 
     def _serve(self, job: Job, seconds: float, cancel: Event, send: inside.Send) -> None:
         """In the child. None says that the work has come to its end."""
-        loaded = set(sys.modules)
-        for attempt in self._work(job.checker, sorted(job.keys), seconds, job.memory, cancel, send):
+        loaded, usage = set(sys.modules), Usage()
+        for key, attempt in self._work(job.checker, sorted(job.keys), seconds, job.memory, cancel, send):
             inside.allow(max(seconds, LEAST_READING_SECONDS))
             send(_Imported(modules := sys.modules.keys() - loaded))
             loaded |= modules
-            send(attempt)
+            send((key, attempt))
+            usage = attempt.usage
+        send(usage)  # a command may answer before it ends, and is measured only then
         send(None)
 
     def wait(self, seconds: float | None = None) -> tuple[Job, int, A] | None:
@@ -159,6 +161,8 @@ class Crew(Generic[A]):
             account.finished = True
         elif isinstance(message, _Imported):
             self._imported.append((job.checker, message.modules))
+        elif isinstance(message, Usage):
+            vars(account.usage).update(vars(message))
         elif isinstance(message, str):
             self._messages.append((job, message))
         else:

@@ -12,7 +12,7 @@ from rpnx.backends.contract import OUT_OF_MEMORY, Answer, Backend, Query, Task
 from rpnx.ir.bounds import Bounds
 from rpnx.ir.errors import InputError, Unsupported
 from rpnx.ir.expansion import over_variants
-from rpnx.ir.formula import Atom, CutOff, Enabled, Fairness, Formula, subformulas
+from rpnx.ir.formula import CutOff, Enabled, Fairness, Formula, atoms_in
 from rpnx.runners.command import Cancelled, ToolError
 from rpnx.runners.forked import inside
 from rpnx.verify.results import Usage
@@ -112,9 +112,10 @@ class CheckerRun:
         options = settings.options.get(name, {})
         task = Task(prepared.searched, bounds, tuple(queries), lower, self._memory, settings.without, options)
         runner = prepared.runner(self.backend)
-        end = min(deadline, time.monotonic() + settings.seconds_left())
+        until = time.monotonic() + settings.seconds_left()
+        limits = self._memory, min(deadline, until), self._cancel
         with WorkFolder(
-            name, runner, self._memory, end, self._cancel, self.usage, settings.keep, self.tell, prepared.standing
+            name, runner, *limits, self.usage, settings.keep, self.tell, prepared.standing, until
         ) as folder:
             for position, answer in self.backend.answer(task, folder):
                 yield position, answer, folder.next_answer_time()
@@ -124,10 +125,6 @@ class CheckerRun:
 def _is_settled(formula: Formula, lowered: Mapping[Formula, Formula], system: System) -> bool:
     from rpnx.lowering.algebra import variables_in
 
-    if formula not in lowered or all(isinstance(part, CutOff) for part in _atoms(formula)):
+    if formula not in lowered or all(isinstance(part, CutOff) for part in atoms_in(formula)):
         return False
-    return variables_in(lowered[formula]) <= {system.cut_off} and Enabled() not in _atoms(lowered[formula])
-
-
-def _atoms(formula: Formula) -> Iterator[Formula]:
-    return (part for part in subformulas(formula) if isinstance(part, Atom))
+    return variables_in(lowered[formula]) <= {system.cut_off} and Enabled() not in atoms_in(lowered[formula])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import shlex
 import shutil
 import time
@@ -44,8 +45,10 @@ class WorkFolder:
         keep: Path | None,
         tell: Tell = silent,
         standing: Standing | None = None,
+        until: float = math.inf,
     ) -> None:
-        self._standing = standing or Standing()
+        """A command gets the seconds that `deadline` leaves, however long it takes to start. None runs past `until`."""
+        self._standing, self._until = standing or Standing(), until
         self._checker, self._runner, self._memory, self._deadline = checker, runner, memory, deadline
         self._cancel, self._usage, self._keep, self._tell = cancel, usage, keep, tell
         self._opened = time.monotonic()
@@ -113,12 +116,15 @@ class WorkFolder:
         self, argv: Sequence[str], seconds: float, *, counted: str | None = None
     ) -> Generator[str | Outcome, None, None]:
         heard: SimpleQueue[str | Outcome | Exception] = SimpleQueue()
-        command, closed = replace(self._begun(argv, [seconds], "check"), listener=heard.put), Event()
+        enough = Event()
+        command = replace(self._begun(argv, [seconds], "check"), listener=heard.put, enough=enough)
         counter = StateCounter(counted, self._tell) if counted else None
 
         def run() -> None:
             try:
-                heard.put(self._runner.run(command, closed))
+                outcome = self._runner.run(command, self._cancel)
+                self._account_for(command, outcome, "check")
+                heard.put(outcome)
             except Exception as error:
                 heard.put(error)
 
@@ -132,9 +138,8 @@ class WorkFolder:
                 yield from news.removesuffix("\n").split("\n")
         finally:
             with inside.shielded():
-                closed.set()
+                enough.set()
                 thread.join()
-        self._account_for(command, news, "check")
         yield news
 
     def _next_of(self, heard: SimpleQueue[str | Outcome | Exception]) -> str | Outcome:
@@ -163,7 +168,7 @@ class WorkFolder:
             self._usage.translate_seconds += time.monotonic() - self._opened
         self._commands.append((argv, None))
         laps = tuple(max(0.0, min(limit, self.seconds_left())) for limit in seconds)
-        return Command(tuple(argv), self._path, laps, self._memory_left())
+        return Command(tuple(argv), self._path, laps, self._memory_left(), until=self._until)
 
     def _account_for(self, command: Command, outcome: Outcome, phase: Phase) -> None:
         self._commands[-1] = command.argv, outcome if self._keep else None
