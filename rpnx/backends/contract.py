@@ -18,11 +18,11 @@ from rpnx.ir.model import Model
 from rpnx.ir.step_atoms import has_step_atoms
 from rpnx.ir.survey import Survey
 from rpnx.ir.trace import Path
-from rpnx.lowering.system import System
 from rpnx.lowering.traits import Traits
 
 if TYPE_CHECKING:
     from rpnx.lowering.listed.table import StepTable
+    from rpnx.lowering.system import System
 
 Logic = Literal["invariant", "ltl", "ctl", "count", "survey", "measure"]
 Stop = Literal["timeout", "memory", "incomplete", "unsupported", "error"]

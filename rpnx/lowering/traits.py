@@ -24,7 +24,7 @@ class Traits(NamedTuple):
     symmetric: bool
     """They do, and the question may be answered up to isomorphism, which then saves nearly all states."""
     moves_heaps: bool
-    """A rule moves all the tokens of a place. That blunts equations and diagrams, which like local, fixed changes."""
+    """A rule moves all the tokens of a place. That blunts equations and binary diagrams, which like fixed changes."""
     listable: float
     """How well the matches can be listed in advance: 1 with ease, 0.5 with effort, 0.1 hardly."""
     tabular: bool = False

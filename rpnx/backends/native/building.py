@@ -22,7 +22,7 @@ def build(task: Task, program: Program, workspace: Workspace, deadline: float) -
     workspace.write(runtime_source.INTERFACE, runtime_source.interface())
     workspace.write(_MODEL, program.text(task))
     instructions = sum(len(search.plan.instructions) for search in program.layout.searches)
-    # Up to isomorphism, labelling takes far longer than matching, so the plans are not worth the full optimiser.
-    optimised = "-Og" if program.layout.up_to_isomorphism else "-O1"
-    level = optimised if 0 < instructions <= _MOST_OPTIMISED_INSTRUCTIONS else "-O0"
+    # Up to isomorphism, labelling takes far longer than matching, so the plans are not worth the optimiser.
+    is_optimised = 0 < instructions <= _MOST_OPTIMISED_INSTRUCTIONS and not program.layout.up_to_isomorphism
+    level = "-O1" if is_optimised else "-O0"
     return compiler.run(level, "-pipe", "-o", SEARCH, _MODEL, _RUNTIME_OBJECT)

@@ -9,9 +9,14 @@ OPTIONS = {"sanitizer": SANITIZER}
 
 
 def _chance(traits: Traits, logic: Logic) -> float:
-    """It lives on steps that touch few neighbouring variables. Taking a pool's lowest free slot reads them all."""
-    suited = 0.85 if logic == "ctl" else 0.8
-    return suited * traits.listable * (0.5 if traits.moves_heaps else 1) * (0.5 if traits.grows else 1)
+    """It lives on steps that touch few neighbouring variables. Taking a pool's lowest free slot reads them all.
+
+    Moving heaps costs little among fixed places, but adds to that trouble.
+    """
+    suited = (0.85 if logic == "ctl" else 0.8) * traits.listable
+    if not traits.grows:
+        return suited
+    return suited * (0.25 if traits.moves_heaps else 0.5)
 
 
 BACKEND = Backend(

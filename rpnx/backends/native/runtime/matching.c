@@ -4,6 +4,17 @@
 
 #include "report.h"
 
+extern inline Span bucket(Buckets buckets, Index key);
+extern inline Span rows_at(const Matcher *m, Index place);
+extern inline Span rows_in_table(const Matcher *m, Index table);
+extern inline Span places_of_kind(const Matcher *m, Index kind);
+extern inline Span ends_of(const Matcher *m, Index row, Index first_port, Index end_port);
+extern inline bool take_row(Matcher *m, Index row, Index candidate, Index table, Index label, Index copies);
+extern inline bool take_place(Matcher *m, Index place, Index candidate, Index bound);
+extern inline bool is_among(const Matcher *m, Index place, Span ends);
+extern inline bool has_degree(const Matcher *m, Index place, Index degree);
+extern inline bool has_tokens(const Matcher *m, Index place, Tokens least);
+
 /* Many searches never come back to a structure. So this starts small, and grows if what was forgotten is missed. */
 static size_t outlook_budget = (size_t)8 << 20;
 static const size_t largest_outlook_budget = (size_t)512 << 20;

@@ -247,37 +247,36 @@ struct Matcher {
     void *context;
 };
 
-/* No model needs them all. */
-#define PLAN_PART static inline __attribute__((unused))
-
 #define FOR_EACH(name, span) for (Span name = (span); name.at < name.end && --m->fuel >= 0; name.at++)
 
-PLAN_PART Span bucket(Buckets buckets, Index key)
+/* A model that is compiled without the optimiser calls the copies in matching.c, and so compiles in half the time. */
+
+inline Span bucket(Buckets buckets, Index key)
 {
     return (Span){buckets.members + buckets.starts[key], buckets.members + buckets.starts[key + 1]};
 }
 
-PLAN_PART Span rows_at(const Matcher *m, Index place)
+inline Span rows_at(const Matcher *m, Index place)
 {
     return bucket(m->incidence.rows_by_place, m->image[place]);
 }
 
-PLAN_PART Span rows_in_table(const Matcher *m, Index table)
+inline Span rows_in_table(const Matcher *m, Index table)
 {
     return bucket(m->incidence.rows_by_table, table);
 }
 
-PLAN_PART Span places_of_kind(const Matcher *m, Index kind)
+inline Span places_of_kind(const Matcher *m, Index kind)
 {
     return bucket(m->incidence.places_by_kind, kind);
 }
 
-PLAN_PART Span ends_of(const Matcher *m, Index row, Index first_port, Index end_port)
+inline Span ends_of(const Matcher *m, Index row, Index first_port, Index end_port)
 {
     return (Span){m->found[row] + first_port, m->found[row] + end_port};
 }
 
-PLAN_PART bool take_row(Matcher *m, Index row, Index candidate, Index table, Index label, Index copies)
+inline bool take_row(Matcher *m, Index row, Index candidate, Index table, Index label, Index copies)
 {
     const Row *live = &m->rows[candidate];
     m->found[row] = m->ends + live->ends;
@@ -285,7 +284,7 @@ PLAN_PART bool take_row(Matcher *m, Index row, Index candidate, Index table, Ind
 }
 
 /* Fails if the candidate is one of the `bound` places before it. Backtracking has nothing to undo. */
-PLAN_PART bool take_place(Matcher *m, Index place, Index candidate, Index bound)
+inline bool take_place(Matcher *m, Index place, Index candidate, Index bound)
 {
     if (m->depth[candidate] < bound && m->trail[m->depth[candidate]] == candidate)
         return false;
@@ -294,19 +293,19 @@ PLAN_PART bool take_place(Matcher *m, Index place, Index candidate, Index bound)
     return true;
 }
 
-PLAN_PART bool is_among(const Matcher *m, Index place, Span ends)
+inline bool is_among(const Matcher *m, Index place, Span ends)
 {
     while (ends.at < ends.end && *ends.at != m->image[place])
         ends.at++;
     return ends.at < ends.end;
 }
 
-PLAN_PART bool has_degree(const Matcher *m, Index place, Index degree)
+inline bool has_degree(const Matcher *m, Index place, Index degree)
 {
     return m->incidence.degrees[m->image[place]] == degree;
 }
 
-PLAN_PART bool has_tokens(const Matcher *m, Index place, Tokens least)
+inline bool has_tokens(const Matcher *m, Index place, Tokens least)
 {
     return !m->tokens || m->tokens[m->image[place]] >= least;
 }
