@@ -6,7 +6,7 @@ Nodes are only counted, never joined up, so a pattern that lacks nothing may sti
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -63,11 +63,12 @@ class AvailableNodes:
 
     def needs(self, pattern: Net) -> list[Need]:
         """Places come first: a wrong one also spoils the shapes of its transitions."""
-        nodes: list[tuple[Node, Kind]] = [(p, PlaceKind(p.name, p.capacity)) for p in pattern.places]
+        kinds = {place.id: PlaceKind(place.name, place.capacity) for place in pattern.places}
+        nodes: list[tuple[Node, Kind]] = [(place, kinds[place.id]) for place in pattern.places]
         for transition in pattern.transitions:
             label = None if self._fires and transition.renew != "id" else transition.label
             name, _, renew, priority, timing = transition.inscription
-            kind = TransitionKind(name, _shape(transition, pattern), renew, label, priority, timing)
+            kind = TransitionKind(name, _shape(transition, kinds), renew, label, priority, timing)
             nodes.append((transition, kind))
         numbers = Counter(kind for _, kind in nodes)
         return [Need(node, kind, numbers[kind]) for node, kind in nodes]
@@ -156,11 +157,11 @@ class AvailableNodes:
         return "[" + ", ".join([arrow, *(f"{kind} {' + '.join(sides[kind])}" for kind in sorted(sides))]) + "]"
 
 
-def _shape(transition: Transition, net: Net) -> Shape:
+def _shape(transition: Transition, kinds: Mapping[str, PlaceKind]) -> Shape:
     arcs = defaultdict(list)
     for place, kind, weight in transition.arcs:
         arcs[place].append((kind, weight))
-    ends = [(PlaceKind(net.place[place].name, net.place[place].capacity), tuple(arcs[place])) for place in arcs]
+    ends = [(kinds[place], tuple(own)) for place, own in arcs.items()]
     return tuple(sorted(ends, key=lambda end: (end[0].name, end[0].capacity is None, end[0].capacity or 0, end[1])))
 
 
