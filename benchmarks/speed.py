@@ -98,7 +98,7 @@ def sizes(folder: Path) -> Iterator[Row]:
             f"`{' '.join(asked)}`",
             answer,
             by,
-            f"{earlier.seconds:.1f} s",
+            f"{earlier.seconds:.1f} s" if earlier.stop == "exit" else "no answer",
             f"{outcome.seconds:.1f} s",
             megabytes(outcome),
             met(answer != "unknown"),
