@@ -38,7 +38,7 @@ class Identifiers:
 
 def comment(text: str) -> str:
     """The text on one line, such that it can neither end, open nor continue a comment in any target."""
-    line = "".join(character if character.isprintable() else " " for character in text)
+    line = text if text.isprintable() else "".join(character if character.isprintable() else " " for character in text)
     if len(line) > _LONGEST_COMMENT:
         line = line[:_LONGEST_COMMENT] + "..."
     # Comment brackets of C, Maude, SMV and XML, and C's trigraphs; a backslash would join the next line.
