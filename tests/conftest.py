@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,6 +14,9 @@ pytest.register_assert_rewrite("tests.backends.slot_models")
 
 # rpnx asks for this itself, but here NumPy is loaded before it can, and its threads would only wait for each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# A run in a shell's background ignores interrupts, and the programs that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # These files have the longest tests. They go first, so that all workers end together.
 FIRST = ["tests/test_installation.py", "tests/test_agreement.py", "tests/test_cases.py", "tests/test_docs.py"]

@@ -15,7 +15,7 @@ CHECK = ["check", "m.yaml", "--with", "builtin", "--deadlock-free", "--ltl", "G 
 
 # The checker answers the first property and no other. The test's signal comes once that verdict has been shown.
 HALF_WAY = """
-import dataclasses, signal, sys, threading
+import dataclasses, sys, threading
 from rpnx.backends import builtin
 from rpnx.cli import console, main
 
@@ -23,7 +23,6 @@ def answer(task, workspace, real=builtin.BACKEND.answer):
     yield from real(dataclasses.replace(task, queries=task.queries[:1]), workspace)
     threading.Event().wait()
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 builtin.BACKEND = dataclasses.replace(builtin.BACKEND, answer=answer)
 console._SECONDS_BETWEEN_LOG_LINES = 0.01
 main(sys.argv[1:])

@@ -42,7 +42,6 @@ def remove(*given, **named):
         os.killpg(0, ending)
     rmtree(*given, **named)
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 parent, rmtree, shutil.rmtree = os.getpid(), shutil.rmtree, remove
 builtin.BACKEND = dataclasses.replace(builtin.BACKEND, answer=answer)
 """

@@ -12,10 +12,9 @@ from rpnx.runners.containers import engine, images, sandbox
 from tests.runners.programs import MIB, eventually, require_images, script
 
 CALLER = """
-import pathlib, signal, sys
+import pathlib, sys
 from rpnx.runners import runner
 from rpnx.runners.command import Command
-signal.signal(signal.SIGINT, signal.default_int_handler)
 runner("docker", "spin").run(Command(("./probe",), pathlib.Path(sys.argv[1]), (600,), 2**30))
 """
 

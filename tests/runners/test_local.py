@@ -49,8 +49,7 @@ def test_a_descendant_in_a_session_of_its_own_ends_too(tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_the_whole_tree_ends_with_rpnx(tmp_path, number):
     script(tmp_path, f"{FAMILY}; wait")
-    heed_interrupts = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    with subprocess.Popen([sys.executable, "-c", heed_interrupts + CALLER, tmp_path]) as caller:
+    with subprocess.Popen([sys.executable, "-c", CALLER, tmp_path]) as caller:
         eventually((tmp_path / "pids").exists)
         caller.send_signal(number)
     eventually(lambda: all_ended(tmp_path))

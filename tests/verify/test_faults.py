@@ -137,12 +137,7 @@ def test_a_misbehaving_checker_gives_no_verdict(fault, checker, tmp_path, monkey
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_an_interruption_ends_the_whole_process_tree(ending, tmp_path, monkeypatch):
     sabotage = Sabotage(tmp_path, monkeypatch, "maude", MISBEHAVIOURS["hangs"][0])
-    process = subprocess.Popen(
-        [sys.executable, "-m", "rpnx", *sabotage.arguments],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a test run in the background ignores it
-    )
+    process = subprocess.Popen([sys.executable, "-m", "rpnx", *sabotage.arguments], stderr=subprocess.PIPE, text=True)
     while process.poll() is None and not (sabotage.pids.exists() and len(sabotage.pids.read_text().split()) == 2):
         time.sleep(0.02)
     process.send_signal(ending)
