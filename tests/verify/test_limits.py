@@ -19,10 +19,12 @@ from rpnx.backends.contract import Answer
 from rpnx.ir.errors import InputError, Location
 from rpnx.ir.state import Structure
 from rpnx.runners.containers import engine
+from rpnx.runners.forked.inside import allow
 from rpnx.verify.bounds import growth, refinement
 from rpnx.verify.portfolio.crew import Crew, Job
 from rpnx.verify.results import Attempt, Usage
 from rpnx.verify.running import preloading
+from rpnx.verify.running.checker_run import CheckerRun
 from rpnx.verify.settings import Settings
 from tests.needs import require_checker
 from tests.runners.programs import MIB, eventually, require_images
@@ -100,6 +102,27 @@ def test_work_that_never_polls_ends_at_its_limits(stage, fault, limits, stop, mo
         answering(monkeypatch, lambda _: Answer(False, rpnx.ir.trace.Path()))
         monkeypatch.setattr(refinement, "replay_for_user", fault)
     assert [(run.verdict, run.stop) for run in runs(**limits)] == [("unknown", stop)] * 2
+
+
+@pytest.mark.parametrize(("fault", "stop"), [(lambda: allow(0) or spin(), "timeout"), (hoard, "memory")])
+@pytest.mark.parametrize("counting", [False, True])
+def test_work_that_is_ended_from_outside_still_says_what_grows(counting, fault, stop, monkeypatch):
+    require_checker("maude")
+    ask, rounds = CheckerRun.ask, count()
+
+    def ask_once(run, bounds, queries):
+        if next(rounds):
+            run.tell("many states")
+            fault()
+        return ask(run, bounds, queries)
+
+    monkeypatch.setattr(CheckerRun, "ask", ask_once)
+    model = rpnx.loads("rpnx: 1\nplaces: {Heap: 0}\ntransitions: {add: -> Heap}")
+    limits = {"checkers": "maude", "timeout": NEVER, "memory": "150M", "without": "reduction"}
+    (run,) = (rpnx.states(model, **limits) if counting else rpnx.check(model, **limits).results[0]).runs
+    assert run.stop == stop
+    assert "during translation or replay; the search's own bound of " in run.reason
+    assert run.reason.endswith("was too small for the tokens on 'Heap'")
 
 
 def test_the_shallow_search_of_a_large_model_is_under_the_limits(monkeypatch):

@@ -23,6 +23,7 @@ from rpnx.verify.obligations import Obligation
 from rpnx.verify.results import Count, Ending, Run
 from rpnx.verify.running.checker_run import CheckerRun, OutOfTime
 from rpnx.verify.running.prepared_model import PreparedModel
+from rpnx.verify.running.progress import Lasting
 from rpnx.verify.traces.refutation import always_part, refutation
 from rpnx.verify.traces.replay import ReplayError, replay_for_user
 
@@ -106,6 +107,7 @@ class Refinement:
         for case in cases:
             assert case.overflow is not None, "a case stays open only because of a bound"
             case.progress = growth.describe(case.overflow, self._bounds)
+            self._checker_run.tell(Lasting(case.progress))
         for asked, answer in self._ask(cases, True):
             assert asked is not None
             if answer.holds:
@@ -123,7 +125,7 @@ class Refinement:
                 yield case.key, self._ended(case, "timeout", f"the time limit was reached; {case.progress}")
             else:
                 growing.append((case.overflow.kind, case.obligation.formula))
-                self._checker_run.tell(case.progress or "")
+                self._checker_run.tell(Lasting(case.progress or ""))
         self._bounds = growth.grown(self._bounds, (kind for kind, _ in growing), (formula for _, formula in growing))
 
     def _judged(self, case: _Case, answer: Answer, final: bool = False) -> Run | None:
@@ -201,7 +203,7 @@ def count(checker_run: CheckerRun, logic: Logic = "count") -> Count:
         progress = growth.describe(answer.overflow, bounds)
         if answer.overflow.kind in bounds.fixed:
             return Count(name, "bound", spent, progress, None, bounds, checker_run.usage)
-        checker_run.tell(progress)
+        checker_run.tell(Lasting(progress))
         bounds = growth.grown(bounds, [answer.overflow.kind], ())
     return Count(name, "timeout", spent, f"the time limit was reached; {progress}", None, bounds, checker_run.usage)
 

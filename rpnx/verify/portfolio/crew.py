@@ -17,7 +17,7 @@ from rpnx.runners.forked.child import Child, attend, end
 from rpnx.runners.interruptions import held_back
 from rpnx.verify.results import OUT_OF_TIME, Attempt, Ending, Usage
 from rpnx.verify.running import preloading
-from rpnx.verify.running.progress import Tell
+from rpnx.verify.running.progress import Lasting, Tell
 from rpnx.verify.running.work_folder import LEAST_READING_SECONDS
 from rpnx.verify.settings import Settings
 
@@ -54,6 +54,7 @@ class _Account:
     last_answer: float = field(default_factory=time.monotonic)
     usage: Usage = field(default_factory=Usage)
     finished: bool = False
+    lasting: str = ""
 
 
 class Crew(Generic[A]):
@@ -164,6 +165,8 @@ class Crew(Generic[A]):
         elif isinstance(message, Usage):
             vars(account.usage).update(vars(message))
         elif isinstance(message, str):
+            if isinstance(message, Lasting):
+                account.lasting = message
             self._messages.append((job, message))
         else:
             key, attempt = cast("tuple[int, A]", message)
@@ -175,6 +178,8 @@ class Crew(Generic[A]):
     def _close(self, job: Job, stop: Ending, reason: str) -> None:
         account = self._accounts.pop(job)
         if not account.finished and not job.cancel.is_set():
+            if stop != "error" and account.lasting not in reason:
+                reason += f"; {account.lasting}"
             attempt = self._kind(job.checker, stop, time.monotonic() - account.last_answer, reason, usage=account.usage)
             self._messages.extend((job, (key, attempt)) for key in sorted(account.unanswered))
         self._messages.append((job, None))

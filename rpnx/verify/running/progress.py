@@ -14,6 +14,10 @@ COMPILING = "compiling what later runs will reuse"
 _NUMBER = re.compile(r"[0-9]{1,18}|[0-9](\.[0-9]+)?e\+[0-9]{2}")
 
 
+class Lasting(str):
+    """News that later news do not outdate. Work that is ended from outside has the latest in its reason."""
+
+
 def silent(_: str) -> None:
     """A `Tell` for when nobody listens."""
 
